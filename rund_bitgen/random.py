@@ -1,0 +1,5 @@
+"""Dask looks here for the generator that goes with our bit generators."""
+
+from ._generator import default_rng
+
+__all__ = ["default_rng"]

@@ -1,0 +1,135 @@
+"""Write the C core's constant tables: ``python tools/tables.py tables.c``. The build runs this.
+
+All arithmetic is decimal and correctly rounded, so every platform gets the same bits.
+
+A ziggurat covers a falling density f with layers of equal area. Layer 0 is the strip below
+f(edge), together with the tail past the edge. Each other layer is a rectangle.
+
+Here a layer's width is a double whose low 16 bits double as its acceptance threshold. That
+costs no accuracy, because the widths come first and the heights are fitted to them: each width
+is rounded up, so the layer still covers the curve, and its height is then area / width.
+"""
+
+import struct
+import sys
+from collections.abc import Callable, Iterable
+from decimal import Decimal, localcontext
+from itertools import accumulate
+from pathlib import Path
+from typing import NamedTuple
+
+LAYERS = 1024
+BLOCK = 2048
+RUND128_A = 0xDA942042E4DD58B5
+THRESHOLDS = 2**16
+
+
+class Density(NamedTuple):
+    """A density scaled to f(0) = 1."""
+
+    f: Callable[[Decimal], Decimal]
+    inverse: Callable[[Decimal], Decimal]
+    mills: Callable[[Decimal], Decimal]  # the area past x, over f(x)
+    bracket: tuple[int, int]  # holds the width of layer 0
+
+
+class Ziggurat(NamedTuple):
+    """The widths and heights of the layers, from the bottom."""
+
+    widths: list[float]
+    heights: list[Decimal]
+    edge: Decimal
+
+
+def normal_mills(x: Decimal) -> Decimal:
+    """Evaluate Laplace's continued fraction."""
+    fraction = x
+    for n in range(120, 0, -1):
+        fraction = x + n / fraction
+    return 1 / fraction
+
+
+DENSITIES = {
+    "normal": Density(
+        lambda x: (-x * x / 2).exp(), lambda y: (-2 * y.ln()).sqrt(), normal_mills, (4, 5)
+    ),
+    "exponential": Density(lambda x: (-x).exp(), lambda y: -y.ln(), lambda _: Decimal(1), (10, 11)),
+}
+
+
+def bits_of(value: float) -> int:
+    """Return a double's bits."""
+    return int.from_bytes(struct.pack("<d", value), "little")
+
+
+def pack(reach: Decimal, inner: Decimal) -> float:
+    """Return a width just past `reach`, whose threshold accepts only points below `inner`."""
+    threshold = max(int(THRESHOLDS * inner / reach) - 1, 0)
+    bits = (bits_of(float(reach)) // THRESHOLDS + 1) * THRESHOLDS + threshold
+    return float(struct.unpack("<d", bits.to_bytes(8, "little"))[0])
+
+
+def edge_of(density: Density, base: Decimal) -> Decimal:
+    """Return where the tail must begin for layer 0 to have the area base * f(edge)."""
+    edge = base
+    for _ in range(30):
+        edge = base - density.mills(edge)
+    return edge
+
+
+def stack(density: Density, base: Decimal) -> Ziggurat:
+    """Stack layers on one of width `base`, until they pass the peak or run out."""
+    widths = [pack(base, edge_of(density, base))]
+    edge = edge_of(density, Decimal(widths[0]))
+    heights = [Decimal(0), density.f(edge)]
+    area = Decimal(widths[0]) * heights[1]
+    reach = edge
+    while len(widths) < LAYERS and heights[-1] < 1:
+        # The curve at the layer's top. Packing moves that by parts in 2^36, and the threshold
+        # keeps a margin of one part in 2^16.
+        top = heights[-1] + area / reach
+        widths.append(pack(reach, density.inverse(top) if top < 1 else Decimal(0)))
+        heights.append(heights[-1] + area / Decimal(widths[-1]))
+        reach = density.inverse(heights[-1]) if heights[-1] < 1 else Decimal(0)
+    return Ziggurat(widths, heights, edge)
+
+
+def fit(density: Density) -> Ziggurat:
+    """Find by bisection the ziggurat whose last layer just passes the peak."""
+    with localcontext(prec=24):
+        low, high = map(Decimal, density.bracket)
+        for _ in range(14):
+            middle = (low + high) / 2
+            if stack(density, middle).heights[-1] >= 1:
+                low = middle
+            else:
+                high = middle
+        return stack(density, low)
+
+
+def braces(items: Iterable[str]) -> str:
+    """Return a C initialiser list."""
+    return "{\n" + "".join(f"    {item},\n" for item in items) + "}"
+
+
+def source() -> str:
+    """Return the C file."""
+    sums = accumulate(range(BLOCK - 1), lambda s, _: (RUND128_A * s + 1) % 2**64, initial=0)
+    parts = [
+        '#include "reader.h"',
+        f'_Static_assert(RUND_LAYERS == {LAYERS} && RUND_BLOCK == {BLOCK}, "see tables.py");',
+        f"const uint64_t rund_key_sums[] = {braces(f'{n:#x}u' for n in sums)};",
+    ]
+    for name, density in DENSITIES.items():
+        widths, heights, edge = fit(density)
+        fields = [
+            braces(f"{bits_of(width / 2**53):#x}u" for width in widths),
+            braces(float(height).hex() for height in heights),
+            float(edge).hex(),
+        ]
+        parts.append(f"const rund_ziggurat rund_{name}_ziggurat = {braces(fields)};")
+    return "\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    Path(sys.argv[1]).write_text(source(), encoding="ascii")
