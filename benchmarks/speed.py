@@ -2,7 +2,13 @@
 
 import argparse
 import importlib.util
+import itertools
+import statistics
+import subprocess
+import sys
+import timeit
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -47,7 +53,7 @@ def job(call: str, generator: object, size: int | None = None) -> tuple[str, dic
     """Return a call of a method, with `size` added, as `race` takes it."""
     if size is not None:
         call = f"{call[:-1]}{'' if call.endswith('()') else ', '}size={size})"
-    return f"g.{call}", {"g": generator, "deck": np.arange(10)}
+    return f"g.{call}", {"g": generator, "deck": np.arange(10), "ticks": itertools.count()}
 
 
 def versus(ours: float, peer: float, count: int = 1) -> list[str]:
@@ -107,7 +113,14 @@ def samplers() -> Rows:
 
 def calls() -> Rows:
     """Single calls, ns a call: call, ours, NumPy, speed."""
-    for call in [*(f"{name}({arguments})" for name, arguments in OWN.items()), *WHOLE_CALLS]:
+    scalars = [f"{name}({arguments})" for name, arguments in OWN.items()]
+    small = [
+        "poisson(1.0 + next(ticks) % 2)",
+        "random(100)",
+        "normal(1.0, 2.0, 100)",
+        "normal(deck)",
+    ]
+    for call in [*scalars, *small, *WHOLE_CALLS]:
         times = race(*(job(call, g) for g in (default_rng(1), np.random.default_rng(1))))
         yield [f"`{call}`", *versus(*times)]
 
@@ -132,9 +145,19 @@ def scaling() -> Rows:
             yield [f"`dask.draw` of normals, summed, `{shape}`", "Dask's", *versus(*times, 2**26)]
 
 
+def stream() -> Rows:
+    """`rund-bitgen stream` of 2 GiB into a null device, start-up included: options, MB/s."""
+    modes = ["", "--reverse", "--side-words 4", "--streams 1024", "--substreams 1024"]
+    for options in modes:
+        command = [sys.executable, "-m", "rund_bitgen", "stream", "--bytes", "2G", *options.split()]
+        run = partial(subprocess.run, command, stdout=subprocess.DEVNULL, check=True)
+        seconds = statistics.median(timeit.repeat(run, number=1, repeat=3))
+        yield [f"`{options}`" if options else "none", f"{2**31 / seconds / 1e6:.0f}"]
+
+
 def main() -> None:
     """Print the tables that were asked for."""
-    suites = {suite.__name__: suite for suite in (bits, kernels, samplers, calls, scaling)}
+    suites = {suite.__name__: suite for suite in (bits, kernels, samplers, calls, scaling, stream)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=suites, help="one table; the default is all")
     only = parser.parse_args().only

@@ -7,6 +7,10 @@
 (True, 0)
 """
 
+import typing as _typing
+
+import numpy as _np
+
 from . import dask as dask
 from . import random as random
 from ._bit_generators import CoupledLCG, Rund128, RundBitGen
@@ -26,3 +30,11 @@ __all__ = [
     "RundBitGen",
     "default_rng",
 ]
+
+if not _typing.TYPE_CHECKING:  # so that type checkers still catch misspelt names
+
+    def __getattr__(name: str) -> object:
+        # Dask takes a bit generator's package for an array library: `permutation` wants this.
+        if name == "arange":
+            return _np.arange
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

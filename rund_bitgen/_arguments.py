@@ -5,6 +5,7 @@ them and draws nothing. Where we do see a fault ourselves, we make the faulty ca
 its message.
 """
 
+import os
 import struct
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -22,6 +23,13 @@ FLOAT64 = np.dtype(np.float64)
 FLOAT32 = np.dtype(np.float32)
 
 _NUMPY = np.random.Generator(np.random.PCG64(0))  # only ever asked to check; no value is used
+
+if hasattr(os, "register_at_fork"):
+    # A child must not inherit the lock from a thread that was in the middle of a check.
+    _LOCK = _NUMPY.bit_generator.lock
+    os.register_at_fork(
+        before=_LOCK.acquire, after_in_parent=_LOCK.release, after_in_child=_LOCK.release
+    )
 
 
 class Distribution:

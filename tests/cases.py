@@ -1,0 +1,135 @@
+"""The generators and calls that many test files run over."""
+
+import os
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from rund_bitgen import CoupledLCG, Recurrence, Rund128, RundBitGen
+
+ROOT = Path(__file__).parent.parent
+
+# Knuth's MMIX multiplier modulo 2^64, split into a + k m.
+MMIX = Recurrence(0x4C957F2D, 0xF767814F, 2**32, k=0x5851F42D)
+ODD = Recurrence(1_000_000, 7, 3**13, k=612_345)
+TABLE = Recurrence(37, 11, 1024, f=lambda x: x**3 + (x == 5))
+
+BIT_GENERATORS = {
+    "Rund128": Rund128,
+    "RundBitGen": RundBitGen,
+    "CoupledLCG-2^32": partial(CoupledLCG, recurrence=MMIX),
+    "CoupledLCG-odd": partial(CoupledLCG, recurrence=ODD),
+    "CoupledLCG-table": partial(CoupledLCG, recurrence=TABLE),
+}
+
+
+class Call(NamedTuple):
+    name: str
+    args: tuple = ()
+    options: dict = {}  # noqa: RUF012
+
+    def __call__(self, rng, **more):
+        return getattr(rng, self.name)(*self.args, **self.options, **more)
+
+    def __str__(self):
+        options = [f"{k}={getattr(v, '__name__', v)}" for k, v in self.options.items()]
+        return f"{self.name}({', '.join([*map(str, self.args), *options])})"
+
+
+def call(name, *args, **options):
+    return Call(name, args, options)
+
+
+OWN = [
+    call("random"),
+    call("random", dtype=np.float32),
+    call("uniform", -1.5, 2.0),
+    call("standard_normal"),
+    call("standard_normal", dtype=np.float32),
+    call("normal", 0.3, 1.7),
+    call("standard_exponential"),
+    call("standard_exponential", dtype=np.float32),
+    call("exponential", 0.7),
+    call("integers", -3, 1000),
+    call("integers", 0, 2**20 - 1),
+    call("integers", 0, 3 * 2**30, dtype=np.uint32),
+    call("integers", 0, 2**32, dtype=np.uint32),
+    call("integers", -(2**62), 2**63),
+    call("integers", 0, 2**64 - 1, dtype=np.uint64, endpoint=True),
+    call("integers", -100, 100, dtype=np.int8),
+    call("integers", 5, 60000, dtype=np.uint16),
+    call("integers", 0, 2, dtype=np.bool_),
+]
+
+# Each of NumPy's samplers, once in each regime of its algorithm.
+LINKED = [
+    call("standard_exponential", method="inv"),
+    call("standard_exponential", dtype=np.float32, method="inv"),
+    *(call("beta", *p) for p in [(0.5, 0.7), (2.0, 3.0), (0.5, 4.0)]),
+    *(call("binomial", *p) for p in [(20, 0.3), (20, 0.8), (1000, 0.3), (100_000, 0.9)]),
+    *(call("chisquare", df) for df in (1.0, 2.0, 7.5)),
+    *(call("f", *p) for p in [(1.0, 1.5), (4.0, 6.0)]),
+    *(call("gamma", shape, 1.5) for shape in (0.4, 1.0, 2.5)),
+    *(call("geometric", p) for p in (0.05, 0.5)),
+    call("gumbel", 1.0, 2.0),
+    *(call("hypergeometric", *p) for p in [(9, 12, 5), (30, 20, 45), (30, 40, 20), (90, 40, 100)]),
+    call("laplace", 1.0, 2.0),
+    call("logistic", 1.0, 2.0),
+    call("lognormal", 0.5, 0.7),
+    *(call("logseries", p) for p in (0.3, 0.99)),
+    *(call("negative_binomial", *p) for p in [(0.5, 0.3), (50.0, 0.4)]),
+    *(call("noncentral_chisquare", *p) for p in [(3.0, 2.0), (0.7, 30.0), (3.0, 0.0)]),
+    *(call("noncentral_f", *p) for p in [(4.0, 6.0, 2.0), (0.8, 5.0, 3.0)]),
+    call("pareto", 3.0),
+    *(call("poisson", lam) for lam in (3.0, 10.0, 1e4)),
+    call("power", 2.5),
+    call("rayleigh", 2.0),
+    call("standard_cauchy"),
+    *(call("standard_gamma", shape) for shape in (0.3, 1.0, 9.0)),
+    *(call("standard_gamma", shape, dtype=np.float32) for shape in (0.3, 1.0, 9.0)),
+    *(call("standard_t", df) for df in (1.5, 8.0)),
+    call("triangular", -1.0, 0.5, 3.0),
+    *(call("vonmises", 0.0, kappa) for kappa in (1e-9, 1e-6, 2.0, 1e7)),
+    call("wald", 1.5, 2.0),
+    call("weibull", 1.5),
+    *(call("zipf", a) for a in (1.8, 4.0)),
+]
+
+ONE_SLOT_A_VALUE = OWN + LINKED
+
+ONE_SLOT_A_CALL = [
+    call("bytes", 11),
+    call("choice", 100, 7),
+    call("choice", 5, 3, replace=False, p=[0.1, 0.2, 0.3, 0.2, 0.2]),
+    call("choice", [[1, 2, 3], [4, 5, 6]], axis=1),
+    call("dirichlet", [0.5, 2.0, 1.0], 4),
+    call("multinomial", 500, [0.2, 0.3, 0.5], 4),
+    call("multivariate_hypergeometric", [5, 30, 9], 20, 4),
+    call("multivariate_hypergeometric", [5, 30, 9], 20, method="count"),
+    call("multivariate_normal", [0, 1], [[2, 1], [1, 2]], 4, method="cholesky"),
+    call("permutation", 30),
+    call("permuted", [[1, 2, 3, 4], [5, 6, 7, 8]], axis=1),
+]
+
+
+def same(found, expected):
+    """Say whether two results have one type, dtype, shape and bits."""
+    a, b = np.asarray(found), np.asarray(expected)
+    return (type(found), a.dtype, a.shape, a.tobytes()) == (
+        type(expected), b.dtype, b.shape, b.tobytes()
+    )  # fmt: skip
+
+
+def python(*arguments, text=True, **environment):
+    """Run this Python in a new process."""
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        capture_output=True,
+        text=text,
+        env=os.environ | environment,
+        timeout=240,
+    )

@@ -1,0 +1,28 @@
+import hypothesis
+import pytest
+from cases import BIT_GENERATORS
+
+from rund_bitgen import _core
+
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[hypothesis.HealthCheck.too_slow],
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(params=BIT_GENERATORS)
+def make(request):
+    """Each kind of bit generator, as a function of the seed."""
+    return BIT_GENERATORS[request.param]
+
+
+@pytest.fixture(params=_core.KERNELS)
+def kernel(request):
+    """Each kernel that this CPU can run."""
+    yield _core.select_kernel(request.param)
+    _core.select_kernel(_core.KERNEL)

@@ -1,0 +1,60 @@
+"""Every Python snippet in the README, the docs and the docstrings runs, and links work."""
+
+import ast
+import doctest
+import re
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+from cases import ROOT
+
+import rund_bitgen
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SNIPPETS = {
+    f"{page.name}-{number}": code
+    for page in PAGES
+    for number, code in enumerate(
+        re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+    )
+}
+# From the source, since doctest's own search passes over classes that name the package as home.
+DOCSTRINGS = {
+    f"{file.stem}-{getattr(node, 'name', 'module')}": text
+    for file in sorted(Path(rund_bitgen.__file__).parent.glob("*.py"))
+    for node in ast.walk(ast.parse(file.read_text("utf-8")))
+    if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef)
+    and ">>>" in (text := ast.get_docstring(node) or "")
+}
+
+
+def skip_without_extras(code):
+    for extra in ("dask", "numba", "scipy", "sklearn"):
+        if extra in code and not find_spec(extra):
+            pytest.skip(f"needs {extra}")
+
+
+def test_snippets_are_found():
+    assert "README.md-0" in SNIPPETS
+    assert "_generator-ReversibleGenerator" in DOCSTRINGS
+
+
+@pytest.mark.parametrize("name", SNIPPETS)
+def test_a_snippet_runs_alone(name):
+    skip_without_extras(SNIPPETS[name])
+    assert "assert " in SNIPPETS[name], "a snippet should check what it shows"
+    exec(compile(SNIPPETS[name], name, "exec"), {"__name__": "snippet"})
+
+
+@pytest.mark.parametrize("name", DOCSTRINGS)
+def test_a_docstring(name):
+    skip_without_extras(DOCSTRINGS[name])
+    test = doctest.DocTestParser().get_doctest(DOCSTRINGS[name], {}, name, None, 0)
+    assert doctest.DocTestRunner().run(test).failed == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []

@@ -1,0 +1,50 @@
+"""State dicts and pickles saved by any release still open. Never regenerate the samples."""
+
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+from cases import BIT_GENERATORS, MMIX
+from numpy.random import Generator
+
+from rund_bitgen import RUND, CoupledLCG, Recurrence, ReversibleGenerator, Rund128, RundBitGen
+
+FROZEN = Path(__file__).parent / "frozen"
+SAMPLES = json.loads((FROZEN / "states-v1.json").read_text())
+
+
+def opened(name):
+    return pickle.loads((FROZEN / "pickles-v1.pkl").read_bytes())[name]
+
+
+@pytest.mark.parametrize("kind", SAMPLES)
+def test_a_state_dict(kind):
+    sample = SAMPLES[kind]
+    bits = CoupledLCG(0, recurrence=MMIX) if "LCG" in kind else BIT_GENERATORS[kind](0)
+    bits.state = sample["state"]
+    assert (bits.position, bits.direction) == (2**70 + 5, -1)
+    assert bits.random_raw(3).tolist() == sample["next"]
+
+
+@pytest.mark.parametrize("kind", SAMPLES)
+def test_a_pickled_bit_generator(kind):
+    bits = opened(kind)
+    assert type(bits) is {"Rund128": Rund128, "RundBitGen": RundBitGen}.get(kind, CoupledLCG)
+    assert (bits.position, bits.direction) == (2**70 + 5, -1)
+    assert bits.random_raw(3).tolist() == SAMPLES[kind]["next"]
+    assert bits.spawn(1)[0].seed_seq.state == {
+        "entropy": 7, "spawn_key": (1, 2), "pool_size": 4, "n_children_spawned": 0
+    }  # fmt: skip
+
+
+@pytest.mark.parametrize("cls", [ReversibleGenerator, Generator])
+def test_a_pickled_generator(cls):
+    rng = opened(cls.__name__)
+    assert type(rng) is cls
+    assert getattr(rng, "_workers", 2) == 2
+    assert rng.random() == (SAMPLES["Rund128"]["next"][0] >> 11) / 2**53
+
+
+def test_pickled_recurrences():
+    assert opened("recurrences") == [RUND, Recurrence(5, 3, 16, f=lambda x: x * x + (x == 1))]
