@@ -120,7 +120,7 @@ RUND_AVX2 RUND_INLINE void ziggurat(const rund_ziggurat *table, bool sign, rund_
         for (int j = 0; j < 8; j += WIDTH) {
             rund_value *at = out + i + j;
             vector word = *(vector *)at, layer;
-            /* Plain loads: a gather is far slower where the microcode guards against Downfall. */
+            /* Plain loads: on some CPUs a gather is far slower. */
             RUND_UNROLL
             for (int lane = 0; lane < WIDTH; lane++)
                 layer[lane] = table->layers[((volatile rund_value *)at)[lane].word % RUND_LAYERS];

@@ -168,7 +168,7 @@ RUND_AVX512 static void integers(rund_lanes *lanes, size_t count, uint64_t low, 
         run(INTEGERS, lanes, count, low, range, out, accepted);
 }
 
-/* Where the microcode guards against Downfall, a gather takes longer than all the rest together.
+/* On some CPUs a gather takes longer than all the rest of the work together.
    Plain loads and stores need no vector unit, and so come nearly free beside the arithmetic.
    `volatile` keeps the compiler from making a gather of them. */
 RUND_INLINE void look_up(const rund_ziggurat *table, volatile uint64_t entries[WIDTH]) {

@@ -85,6 +85,33 @@ static void by_slot(enum kind kind, rund_engine *engine, const rund_parameters *
     }
 }
 
+/* Redoes the elements that a kernel did not accept. `key` is that of the block's first slot. */
+static void mend(enum kind kind, const rund_accepted *accepted, const rund_engine *engine,
+                 uint64_t key, const rund_parameters *parameters, size_t count, rund_value *out) {
+    uint64_t all = UINT64_MAX;
+    for (size_t row = 0; row < RUND_BLOCK / 64; row++)
+        all &= accepted->bits[row];
+    if (all == UINT64_MAX)
+        return;
+
+    /* List the misses first, mostly without branches: where they fall cannot be predicted. */
+    uint16_t misses[RUND_BLOCK + 1];
+    size_t found = 0;
+    for (size_t row = 0; row * 64 < count; row++) {
+        uint64_t bits = ~accepted->bits[row];
+        do {
+            misses[found] =
+                (uint16_t)(row * 64 + (size_t)rund_lowest_bit(bits | UINT64_C(1) << 63));
+            found += bits != 0;
+        } while (bits &= bits - 1);
+    }
+    while (found--) {
+        size_t i = misses[found];
+        out[i] = from_slot(kind, (rund_slot){out[i].word, rund_key_after(engine, key, i)},
+                           parameters, i);
+    }
+}
+
 /* For a whole number of lanes. The engine only tells the increment. */
 static void by_kernel(enum kind kind, const rund_kernel *kernel, rund_lanes *lanes,
                       const rund_engine *engine, const rund_parameters *parameters, size_t count,
@@ -123,29 +150,7 @@ static void by_kernel(enum kind kind, const rund_kernel *kernel, rund_lanes *lan
         return;
     }
     }
-
-    uint64_t all = UINT64_MAX;
-    for (size_t row = 0; row < RUND_BLOCK / 64; row++)
-        all &= accepted.bits[row];
-    if (all == UINT64_MAX)
-        return;
-
-    /* List the misses first, mostly without branches: where they fall cannot be predicted. */
-    uint16_t misses[RUND_BLOCK + 1];
-    size_t found = 0;
-    for (size_t row = 0; row * 64 < count; row++) {
-        uint64_t bits = ~accepted.bits[row];
-        do {
-            misses[found] =
-                (uint16_t)(row * 64 + (size_t)rund_lowest_bit(bits | UINT64_C(1) << 63));
-            found += bits != 0;
-        } while (bits &= bits - 1);
-    }
-    while (found--) {
-        size_t i = misses[found];
-        out[i] = from_slot(kind, (rund_slot){out[i].word, rund_key_after(engine, key, i)},
-                           parameters, i);
-    }
+    mend(kind, &accepted, engine, key, parameters, count, out);
 }
 
 /* loc + scale * value, where the scale is the last parameter. Without a loc it is -0.0, the one

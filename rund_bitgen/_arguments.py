@@ -18,7 +18,7 @@ from ._core import Sampler
 
 Array: TypeAlias = NDArray[Any]
 
-NUMBER = (float, int)
+NUMBER = (float, int, np.integer, np.float32)
 FLOAT64 = np.dtype(np.float64)
 FLOAT32 = np.dtype(np.float32)
 
@@ -49,6 +49,8 @@ class Distribution:
         """Return float64 or float32."""
         if dtype is np.float64:
             return FLOAT64
+        if dtype is np.float32:
+            return FLOAT32
         found: np.dtype[Any] = np.dtype(dtype)
         if found != FLOAT64 and found != FLOAT32:
             self.refuse(f"dtype={found} must be float64 or float32", *args, dtype=dtype)
@@ -56,6 +58,8 @@ class Distribution:
 
     def pack(self, parameters: Sequence[Any], dtype: Any) -> bytes | None:
         """Return plain numbers checked and packed for the sampler, or else None."""
+        if not parameters:
+            return b""
         for parameter in parameters:
             if not isinstance(parameter, NUMBER):
                 return None
@@ -67,6 +71,10 @@ class Distribution:
             self.numpy(*parameters, 0)
             self._last_valid = packed
         return packed
+
+    def scalar(self, value: Any, dtype: np.dtype[Any]) -> Any:
+        """Return a single draw as a Python number that `dtype` can hold."""
+        return float(dtype.type(value))
 
     def shape(self, parameters: Sequence[Any], size: Any) -> tuple[int, ...]:
         """Return the shape that the parameters broadcast to."""

@@ -9,7 +9,7 @@ import struct
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import count, takewhile
-from typing import Any, TypeAlias
+from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,7 +48,7 @@ jump: Callable[[Engine, int, int], None] = lib.rund_jump
 pass_slots: Callable[[Engine, int], None] = lib.rund_pass
 draw_raw: Callable[[Engine], int] = lib.rund_draw_raw
 draw_random: Callable[[Engine], float] = lib.rund_draw_random
-draw_uniform: Callable[[Engine, float, float], float] = lib.rund_draw_uniform
+draw_uniform: Callable[[Engine, SupportsFloat, float], float] = lib.rund_draw_uniform
 draw_standard_normal: Callable[[Engine], float] = lib.rund_draw_standard_normal
 draw_normal: Callable[[Engine, float, float], float] = lib.rund_draw_normal
 draw_standard_exponential: Callable[[Engine], float] = lib.rund_draw_standard_exponential

@@ -123,6 +123,8 @@ class ReversibleGenerator(NumpyMethods):
         """Draw integers from low up to high, one slot a value, whatever the dtype."""
         if high is None:
             low, high = 0, low
+        low = int(low) if isinstance(low, np.integer) else low
+        high = int(high) if isinstance(high, np.integer) else high
         if size is None and dtype is int64 and type(low) is int and type(high) is int:
             top = high if endpoint else high - 1
             if -(2**63) <= low <= top < 2**63:

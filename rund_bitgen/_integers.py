@@ -35,6 +35,10 @@ class Integers(Distribution):
         self._check_range(parameters, dtype, low, high, low + self._excluded <= high)
         return self.sampler.pack(low % 2**64, high - self._excluded - low)
 
+    def scalar(self, value: Any, dtype: np.dtype[Any]) -> Any:
+        """Return a single draw, which the sampler gives as signed, as an int or a bool."""
+        return value if dtype.kind == "i" else value % 2**64 if dtype.kind == "u" else bool(value)
+
     def check(self, parameters: Sequence[Any], shape: tuple[int, ...], dtype: Any) -> list[Array]:
         """Return low, and the largest result less low."""
         if 0 in shape:

@@ -109,23 +109,23 @@ class TapeGenerator(Generator):
     ) -> Any:
         """Draw from a distribution, one slot a value, with NumPy's rules for the arguments."""
         packed = distribution.pack(parameters, dtype) if out is None else None
-        if packed is not None:  # the parameters are plain numbers, and valid
-            sampler, bits = distribution.sampler, self._bits
-            if size is None and dtype is None:
-                with bits.lock:
-                    if bits._may_wrap:
-                        self._watch.expect(bits, 1)
-                    return sampler.draw(bits._engine, packed)
-            if size is not None:
-                block = np.empty(size, sampler.dtype if dtype is None else dtype)
-                if block.size < 2 * share(sampler):  # too small to split, or to interrupt
-                    with bits.lock:
-                        if bits._may_wrap:
-                            self._watch.expect(bits, block.size)
-                        sampler.draw_block(bits._engine, packed, block)
-                    return block
-                del block
-        return self._sample_arrays(distribution, parameters, size, dtype, out)
+        if packed is None:
+            return self._sample_arrays(distribution, parameters, size, dtype, out)
+
+        # The parameters are plain numbers, and valid.
+        sampler, bits = distribution.sampler, self._bits
+        if size is None:
+            value = self._one(sampler.draw, packed)
+            return value if dtype is None else distribution.scalar(value, dtype)
+        block = np.empty(size, sampler.dtype if dtype is None else dtype)
+        if block.size >= 2 * share(sampler):  # it may be split, or be interrupted
+            self._fill(sampler, list(np.frombuffer(packed, np.uint64).reshape(-1, 1)), block)
+            return block
+        with bits.lock:
+            if bits._may_wrap:
+                self._watch.expect(bits, block.size)
+            sampler.draw_block(bits._engine, packed, block)
+        return block
 
     def _sample_arrays(
         self,

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.random import PCG64DXSM, Generator
 
-from rund_bitgen import ReversibleGenerator, Rund128, default_rng
+from rund_bitgen import CoupledLCG, Recurrence, ReversibleGenerator, Rund128, default_rng
 
 
 def test_no_method_is_left_irreversible():
@@ -69,6 +69,22 @@ def test_array_parameters_give_what_scalars_do(call):
         for which in range(len(call.args)):
             args = [np.full(shape, a) if i == which else a for i, a in enumerate(call.args)]
             assert same(call._replace(args=args)(default_rng(1), size=(20, 9)), expected)
+
+
+@pytest.mark.parametrize("name", ["normal", "uniform", "exponential", "gamma", "integers"])
+@pytest.mark.parametrize("kind", [np.int8, np.uint64, np.float32, np.float64, np.array])
+def test_numpy_scalars_give_what_python_numbers_do(name, kind):
+    numbers = (3, 100)[: 1 if name == "exponential" else 2]
+    for size in (None, 3):
+        found = getattr(default_rng(1), name)(*map(kind, numbers), size=size)
+        assert same(found, getattr(default_rng(1), name)(*numbers, size=size))
+
+
+@pytest.mark.filterwarnings("ignore::rund_bitgen.PeriodWarning")
+def test_every_sampler_ends_on_the_smallest_generator():
+    rng = default_rng(CoupledLCG(1, recurrence=Recurrence(1, 1, 2)))
+    for call in ONE_SLOT_A_VALUE:
+        assert same(*call(rng, size=(2, 4)))
 
 
 @pytest.mark.parametrize("name", ["normal", "uniform", "integers", "gamma", "binomial"])
