@@ -13,7 +13,11 @@ FEWEST_ROUNDS = 5
 
 
 def race(*jobs: tuple[str, dict[str, Any]]) -> list[float]:
-    """Return each statement's median seconds, over rounds in which every one takes a turn."""
+    """Return each statement's seconds, over rounds in which every one takes a turn.
+
+    The first's is its median. Each other's is that times the median of its ratios to the first,
+    round by round, which holds steady when a shared machine changes speed between rounds.
+    """
     timers = [timeit.Timer(statement, globals=names) for statement, names in jobs]
     numbers = [_calls_a_turn(timer) for timer in timers]
     rounds = ROUNDS if max(numbers) > 1 else FEWEST_ROUNDS
@@ -21,7 +25,8 @@ def race(*jobs: tuple[str, dict[str, Any]]) -> list[float]:
         [timer.timeit(number) / number for timer, number in zip(timers, numbers, strict=True)]
         for _ in range(rounds)
     ]
-    return [statistics.median(column) for column in zip(*turns, strict=True)]
+    first = statistics.median(times[0] for times in turns)
+    return [first * statistics.median(t[i] / t[0] for t in turns) for i in range(len(jobs))]
 
 
 def _calls_a_turn(timer: timeit.Timer) -> int:

@@ -1,15 +1,33 @@
 /* Loops that compilers vectorise unaided. Each kernel's file defines KERNEL_TARGET and then
-   includes this, to get them for its own instruction set. */
+   includes this, to get them for its own instruction set.
+
+   They read values through memcpy, since GCC does not vectorise a union's members. */
+
+KERNEL_TARGET RUND_INLINE double real_at(const rund_value *value) {
+    double real;
+    memcpy(&real, value, sizeof real);
+    return real;
+}
+
+KERNEL_TARGET RUND_INLINE uint64_t word_at(const rund_value *value) {
+    uint64_t word;
+    memcpy(&word, value, sizeof word);
+    return word;
+}
 
 KERNEL_TARGET static void rescale(rund_value *values, size_t count, double loc, double scale) {
-    for (size_t i = 0; i < count; i++)
-        values[i].real = loc + scale * values[i].real;
+    for (size_t i = 0; i < count; i++) {
+        double real = loc + scale * real_at(&values[i]);
+        memcpy(&values[i], &real, sizeof real);
+    }
 }
 
 /* From words to their top 24 bits in [0, 1), as NumPy makes a float32. */
 KERNEL_TARGET static void short_units(rund_value *values, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        values[i].real = (double)(int32_t)(values[i].word >> 40) * 0x1p-24;
+    for (size_t i = 0; i < count; i++) {
+        double real = (double)(int32_t)(word_at(&values[i]) >> 40) * 0x1p-24;
+        memcpy(&values[i], &real, sizeof real);
+    }
 }
 
 /* To float32, or to integers of `size` bytes. */
@@ -17,14 +35,14 @@ KERNEL_TARGET static void narrow(const rund_value *restrict values, size_t count
                                  size_t size, void *restrict out) {
     if (real)
         for (size_t i = 0; i < count; i++)
-            ((float *)out)[i] = (float)values[i].real;
+            ((float *)out)[i] = (float)real_at(&values[i]);
     else if (size == 4)
         for (size_t i = 0; i < count; i++)
-            ((uint32_t *)out)[i] = (uint32_t)values[i].word;
+            ((uint32_t *)out)[i] = (uint32_t)word_at(&values[i]);
     else if (size == 2)
         for (size_t i = 0; i < count; i++)
-            ((uint16_t *)out)[i] = (uint16_t)values[i].word;
+            ((uint16_t *)out)[i] = (uint16_t)word_at(&values[i]);
     else
         for (size_t i = 0; i < count; i++)
-            ((uint8_t *)out)[i] = (uint8_t)values[i].word;
+            ((uint8_t *)out)[i] = (uint8_t)word_at(&values[i]);
 }

@@ -1,6 +1,6 @@
 """From a distribution's arguments to checked arrays, with NumPy's own errors.
 
-We do not restate NumPy's rules for parameters. Its method, called for an empty result, checks
+NumPy rules on which parameters are bad. Its method, called for an empty result, checks
 them and draws nothing. Where we do see a fault ourselves, we make the faulty call to NumPy, for
 its message.
 """
@@ -22,6 +22,18 @@ NUMBER = (float, int, np.integer, np.float32)
 FLOAT64 = np.dtype(np.float64)
 FLOAT32 = np.dtype(np.float32)
 
+# Asking NumPy costs more than a draw. There is no need if every parameter is strictly within
+# the method's range here, or if they are the same as the last that it passed.
+SAFE_RANGES = {"geometric": (0.0, 1.0), "logseries": (0.0, 1.0), "zipf": (1.0, 1e15)}
+SAFE_RANGES |= dict.fromkeys(
+    [
+        *["beta", "chisquare", "exponential", "f", "gamma", "gumbel", "laplace", "logistic"],
+        *["lognormal", "noncentral_chisquare", "noncentral_f", "normal", "pareto", "poisson"],
+        *["power", "rayleigh", "standard_gamma", "standard_t", "vonmises", "wald", "weibull"],
+    ],
+    (0.0, 1e15),
+)
+
 _NUMPY = np.random.Generator(np.random.PCG64(0))  # only ever asked to check; no value is used
 
 if hasattr(os, "register_at_fork"):
@@ -38,6 +50,7 @@ class Distribution:
     def __init__(self, method: str, sampler: str | None = None) -> None:
         self.sampler = Sampler(sampler or method)
         self.numpy: Callable[..., Any] = getattr(_NUMPY, method)
+        self._safe_range = SAFE_RANGES.get(method, (0.0, 0.0))
         self._last_valid = b""
 
     def refuse(self, reason: str, /, *args: Any, **kwargs: Any) -> NoReturn:
@@ -60,14 +73,18 @@ class Distribution:
         """Return plain numbers checked and packed for the sampler, or else None."""
         if not parameters:
             return b""
+        low, high = self._safe_range
+        safe = True
         for parameter in parameters:
             if not isinstance(parameter, NUMBER):
                 return None
+            if not low < parameter < high:
+                safe = False
         try:
             packed = self.sampler.pack(*parameters)
         except struct.error:  # such as a float for a count, which the general way converts
             return None
-        if packed != self._last_valid:  # a loop's parameters are often the same each time
+        if not safe and packed != self._last_valid:
             self.numpy(*parameters, 0)
             self._last_valid = packed
         return packed

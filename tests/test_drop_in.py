@@ -13,6 +13,7 @@ from numpy.random import PCG64, Generator, RandomState
 
 import rund_bitgen
 from rund_bitgen import ReversibleGenerator, Rund128, RundBitGen, default_rng
+from rund_bitgen._arguments import SAFE_RANGES
 
 ONE_OF_EACH = list({c.name: c for c in reversed(ONE_SLOT_A_VALUE)}.values())
 NAMES = sorted({c.name for c in ONE_OF_EACH + ONE_SLOT_A_CALL} | {"shuffle", "spawn"})
@@ -86,6 +87,15 @@ def test_odd_parameters(call):
         else:
             outcomes.add(agrees(odd, size=size))
     assert outcomes == {"raises", "returns"}
+
+
+@pytest.mark.parametrize("name", SAFE_RANGES)
+def test_numpy_accepts_the_corners_of_each_safe_range(name):
+    low, high = SAFE_RANGES[name]
+    count = next(len(c.args) for c in ONE_OF_EACH if c.name == name)
+    for args in itertools.product([np.nextafter(low, high), np.nextafter(high, low)], repeat=count):
+        assert agrees(call(name, *args), size=0) == "returns"
+        assert getattr(default_rng(1), name)(*args, size=20).size == 20
 
 
 def test_a_checked_parameter_does_not_excuse_the_next():
