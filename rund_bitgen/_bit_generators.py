@@ -56,7 +56,7 @@ class Rund128(ReversibleBitGenerator):
 class RundBitGen(ReversibleBitGenerator):
     """The Hoovers' `rund`, exactly, which is also SLATEC's `RAND`: to reproduce and to teach.
 
-    It repeats after 4,194,304 draws and fails standard statistical tests. For real work, use
+    It repeats after 4,194,304 draws and fails 14 of SmallCrush's 15 statistics. For real work, use
     `Rund128`.
 
     Parameters

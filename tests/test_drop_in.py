@@ -74,6 +74,8 @@ ODD_VALUES += [[0.5, 2], [1, -1], [0.5, np.nan], [[1], [2]], [[1], [2, 3]], np.a
 
 @pytest.mark.parametrize("call", [c for c in ONE_OF_EACH if c.args], ids=str)
 def test_odd_parameters(call):
+    if call.name == "zipf" and np.lib.NumpyVersion(np.__version__) < "2.1.0":
+        pytest.skip("this NumPy's own zipf never returns for a huge parameter")
     outcomes = set()
     for which, value, size in itertools.product(range(len(call.args)), ODD_VALUES, [None, (2, 2)]):
         args = [value if i == which else arg for i, arg in enumerate(call.args)]
