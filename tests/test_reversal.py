@@ -127,7 +127,7 @@ def test_further_words_are_the_side_streams():
     assert default_rng(1).poisson(4.0, 300).tolist() == expected
 
 
-@pytest.mark.parametrize("call", [*ONE_SLOT_A_CALL, shuffled], ids=str)
+@pytest.mark.parametrize("call", [*ONE_SLOT_A_CALL, pytest.param(shuffled, id="shuffle")], ids=str)
 def test_a_whole_call_is_numpys_own_on_the_substream(make, call):
     rng, twin = default_rng(make(1)), default_rng(make(1))
     for position in (1, 2, 3):
