@@ -55,6 +55,10 @@ class ReversibleBitGenerator(BitGenerator):
             x, y = _core.words(self._engine)
             return State(self._recurrence, x, y, self.direction, self.position)
 
+    def _twin(self) -> Self:
+        """Return a quick copy for our own use, which shares the seed sequence."""
+        return _assemble(type(self), self.seed_seq, self._snapshot(), {})
+
     @classmethod
     def _read(cls, saved: object) -> State:
         return from_dict(cls.__name__, saved, wide=cls._wide)
@@ -114,13 +118,13 @@ class ReversibleBitGenerator(BitGenerator):
         sequence comes from where it lands, so its `spawn` is reproducible.
         """
         jumps = integer("jumps", jumps)
-        far = copy.copy(self)
+        far = self._twin()
         stride = GOLDEN * far._period >> 128
         while gcd(stride, far._period) != 1:
             stride += 1
         far._jump(jumps * stride)
         state = far._snapshot()._replace(position=0)
-        return _assemble(type(self), seed_seq_at(state), state, getattr(far, "__dict__", {}))
+        return _assemble(type(self), seed_seq_at(state), state, vars(self))
 
     def spawn(self, n_children: int) -> list[Self]:
         """Return fresh children with the same recurrence, facing forwards at position 0."""
@@ -166,7 +170,12 @@ class ReversibleBitGenerator(BitGenerator):
             seed: object = self.seed_seq
             # As plain data, which depends on no NumPy's private pickle format.
             seed = dict(seed.state) if type(seed) is SeedSequence else copy.copy(seed)
-            return restore, (type(self), self.state, seed, getattr(self, "__dict__", {}))
+            return restore, (type(self), self.state, seed, vars(self))
+
+    def __setstate__(self, saved: Any) -> None:
+        # NumPy's would take the seed sequence before it found the state bad.
+        self._read(saved if isinstance(saved, dict) else saved[0])
+        super().__setstate__(saved)  # type: ignore[misc]
 
     def __repr__(self) -> str:
         state = self._snapshot()
@@ -190,8 +199,7 @@ def _assemble(
 ) -> Bits:
     bits = cls.__new__(cls)
     ReversibleBitGenerator.__init__(bits, seed_seq, state)
-    if attributes:
-        vars(bits).update(attributes)
+    vars(bits).update(attributes)
     return bits
 
 

@@ -89,7 +89,7 @@ class TapeGenerator(Generator):
         return children
 
     def __reduce__(self) -> Any:
-        return restore, (type(self), self._bits, self._workers, getattr(self, "__dict__", {}))
+        return restore, (type(self), self._bits, self._workers, vars(self))
 
     def _one(self, draw: Callable[..., Result], *arguments: Any) -> Result:
         """Call a function that takes one slot from the engine."""
@@ -183,6 +183,5 @@ def restore(
     """Rebuild a generator. Saved pickles name this function: it must not move or change."""
     generator = cls.__new__(cls)
     TapeGenerator.__init__(generator, bits, workers=workers)
-    if attributes:
-        vars(generator).update(attributes)
+    vars(generator).update(attributes)
     return generator

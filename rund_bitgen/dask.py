@@ -92,7 +92,7 @@ def draw(
 
     bits, count = rng.bit_generator, prod(shape)
     with bits.lock:
-        start = copy.copy(bits).advance(count if bits.direction < 0 else 0)
+        start = bits._twin().advance(count if bits.direction < 0 else 0)
         task = partial(_chunk, start, shape, name, fixed, tuple(arrays))
         axes = tuple(range(len(shape)))
         operands = [item for array in (windows, *pieces) for item in (array, axes)]

@@ -199,7 +199,9 @@ def refuses(bits, state, message):
     before = bits.state
     with pytest.raises((TypeError, ValueError), match=message):
         bits.state = state
-    assert bits.state == before
+    with pytest.raises((TypeError, ValueError), match=message):
+        bits.__setstate__((state, SeedSequence(9)))
+    assert (bits.state, bits.seed_seq.entropy) == (before, 1)
 
 
 @pytest.mark.parametrize(
