@@ -106,7 +106,7 @@ class Distribution:
         """Return the checked parameters as the sampler takes them; `shape` is theirs."""
         if parameters:
             options = {"dtype": dtype} if dtype == FLOAT32 else {}
-            self.numpy(*parameters, size=(0, *shape), **options)
+            self.numpy(*parameters, size=emptied(shape), **options)
         return list(map(np.asarray, parameters, self.sampler.parameter_types))
 
     def result(
@@ -156,6 +156,14 @@ class Uniform(Distribution):
 def lengths(size: Any) -> tuple[Any, ...]:
     """Return `size` as a tuple, unchecked."""
     return (size,) if type(size) is int or not np.iterable(size) else tuple(size)
+
+
+def emptied(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """Return a shape with no elements that `shape` broadcasts to."""
+    # NumPy's samplers take at most 32 axes, so add one only if none can be emptied.
+    if min(shape, default=2) > 1:
+        return (0, *shape)
+    return tuple(0 if length == 1 else length for length in shape)
 
 
 def broadcasts_to(shape: tuple[int, ...], target: tuple[int, ...]) -> bool:

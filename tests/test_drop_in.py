@@ -100,6 +100,19 @@ def test_numpy_accepts_the_corners_of_each_safe_range(name):
         assert getattr(default_rng(1), name)(*args, size=20).size == 20
 
 
+@pytest.mark.parametrize("name", ["normal", "gamma", "poisson", "uniform", "integers"])
+def test_a_parameter_with_as_many_axes_as_numpy_takes(name):
+    def draw(rng, shape, value=1):
+        first = [0] if name in ("normal", "uniform") else []
+        return getattr(rng, name)(*first, np.full(shape, value))
+
+    shape = (2, *[1] * 30, 3)
+    assert agrees(draw, shape=shape) == "returns"
+    assert agrees(draw, shape=(0,) * 32) == "returns"
+    assert agrees(draw, shape=shape, value=-1) == "raises"
+    assert (draw(default_rng(1), shape).ravel() == draw(default_rng(1), 6)).all()
+
+
 def test_a_checked_parameter_does_not_excuse_the_next():
     rng = default_rng(1)
     rng.gamma(0.0)
