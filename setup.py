@@ -33,6 +33,7 @@ class BuildCore(build_ext):
         """Build the one extension."""
         folder = Path(self.build_temp)
         folder.mkdir(parents=True, exist_ok=True)
+        self.require_a_native_numpy(folder)
         tables, binding = folder / "tables.c", folder / "binding.c"
         tables.write_text(runpy.run_path("tools/tables.py")["source"](), encoding="ascii")
 
@@ -48,6 +49,15 @@ class BuildCore(build_ext):
         if sys.platform == "linux":  # keep NumPy's symbols private, and calls to them direct
             ext.extra_link_args = ["-Wl,--exclude-libs,ALL"]
         super().build_extension(ext)
+
+    def require_a_native_numpy(self, folder: Path) -> None:
+        """Stop a build for another CPU than that of the NumPy which it would link."""
+        probe = folder / "probe.c"
+        probe.write_text("int rund_probe;\n", encoding="ascii")
+        (compiled,) = self.compiler.compile([str(probe)], output_dir=str(folder))
+        for library in (NUMPY / "random" / "lib").glob("*npyrandom.*"):
+            check = runpy.run_path("tools/machines.py")["require_match"]
+            check(library, Path(compiled), self.plat_name)
 
 
 class BuildPackage(build_py):
@@ -75,8 +85,8 @@ setup(
     ext_modules=[
         Extension(
             BINDING,
-            sources=[path.as_posix() for path in CSRC.glob("*.c")],
-            depends=[path.as_posix() for path in [*CSRC.glob("*.h"), Path("tools/tables.py")]],
+            sources=[path.as_posix() for path in CSRC.rglob("*.c")],
+            depends=[path.as_posix() for path in [*CSRC.rglob("*.h"), Path("tools/tables.py")]],
             include_dirs=[str(CSRC), np.get_include()],
             library_dirs=[str(NUMPY / "random" / "lib"), str(NUMPY / "_core" / "lib")],
             libraries=["npyrandom", "npymath", *([] if sys.platform == "win32" else ["m"])],

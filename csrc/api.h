@@ -1,4 +1,4 @@
-/* All that Python sees. The build hands this file to cffi, less its preprocessor lines. */
+/* All that cffi and Numba see. The build hands this file to cffi, less its preprocessor lines. */
 #ifndef RUND_API_H
 #define RUND_API_H
 
@@ -15,11 +15,13 @@ typedef struct {
     rund_u128 multiplier, increment;
 } rund_affine;
 
+/* ---- engine/ ---- */
+
 /* The state of any of the bit generators. It always has a full period. */
 typedef struct {
     uint64_t x, y;     /* of the slot that the next draw reads, ahead or behind */
     int64_t direction; /* +1 or -1 */
-    int64_t odometer;  /* net slots drawn, counted in that direction; jumps are not in it */
+    int64_t odometer;  /* net slots drawn, counted in that direction */
     uint64_t m;        /* 0 stands for 2^64 */
 
     /* The step of x + m y as one map modulo m^2, with the direction and against it.
@@ -29,36 +31,22 @@ typedef struct {
     /* For m <= 2^32. Where `table` is not NULL it holds f, and k is unused. */
     uint64_t a, b, c, d, k;
     const uint32_t *table;
-} rund_engine;
 
-/* engine.c */
+    /* The position is jumped + direction odometer, in two's complement. Where it is too `far`
+       for that, Python holds a third term. */
+    rund_u128 jumped;
+    bool far;
+
+    rund_u128 origin; /* a branch's x and y at position 0, from which it spawns */
+} rund_engine;
 
 /* Fills NumPy's bitgen_t with the engine's address and callbacks. An engine that will only
    ever be rund itself may say so, and gets a faster next_double. */
 void rund_bind(rund_engine *engine, bool only_rund, void *bitgen);
 void rund_reverse(rund_engine *engine);
-/* Moves along the tape by a 128-bit two's complement count, whatever the direction.
-   For m <= 2^32, its magnitude must be below 2^64. */
+/* Steps x and y along the tape by a 128-bit two's complement count, whatever the direction, and
+   leaves the position to the caller. For m <= 2^32, its magnitude must be below 2^64. */
 void rund_jump(rund_engine *engine, uint64_t low, uint64_t high);
-/* As if `count` draws were made. */
-void rund_pass(rund_engine *engine, int64_t count);
-
-/* kernel.c */
-
-/* Picks the named kernel, or the best for "". Call it before any fill. Returns the name of
-   the one picked, or NULL if this CPU or build has none such. */
-const char *rund_select_kernel(const char *name);
-/* The kernels that this CPU can run, best first; NULL past the last. */
-const char *rund_kernel_name(size_t index);
-
-/* reader.c. These draw in mirror order, as the callbacks do. */
-
-uint64_t rund_draw_raw(rund_engine *engine);
-void rund_draw_raws(rund_engine *engine, size_t count, uint64_t *out);
-/* For each of `count` slots, the first `width` words that a sampler would see. */
-void rund_draw_side_words(rund_engine *engine, size_t count, size_t width, uint64_t *out);
-
-/* substream.c */
 
 typedef struct {
     rund_u128 state, increment;
@@ -66,11 +54,37 @@ typedef struct {
     uint32_t half;
 } rund_substream;
 
-/* Passes one slot, and sets `substream` to the start of that slot's. */
-void rund_draw_substream(rund_engine *engine, rund_substream *substream);
 void rund_bind_substream(rund_substream *substream, void *bitgen);
 
-/* samplers.c and numpy_samplers.c */
+/* Branches are stored eight to a group, field by field, so that a vector loads eight at once.
+   A branch is named by the address of its x. */
+enum { RUND_GROUP = 8 };
+
+typedef struct {
+    uint64_t x[8], y[8]; /* as in an engine */
+    /* The increment of the step in the branch's direction. It is odd, so its lowest bit is free
+       to hold the direction: 1 forwards, and 0 backwards. */
+    uint64_t b_low[8], b_high[8];
+    int64_t position[8];
+} rund_group;
+
+/* ---- kernels/ ---- */
+
+/* Picks the named kernel, or the best for "". Call it before any draw. Returns the name of
+   the one picked, or NULL if this CPU or build has none such. */
+const char *rund_select_kernel(const char *name);
+/* The kernels that this CPU can run, best first; NULL past the last. */
+const char *rund_kernel_name(size_t index);
+
+/* These draw in mirror order, as the callbacks do. */
+uint64_t rund_draw_raw(rund_engine *engine);
+void rund_draw_raws(rund_engine *engine, size_t count, uint64_t *out);
+/* For each of `count` slots, the first `width` words that a sampler would see. */
+void rund_draw_side_words(rund_engine *engine, size_t count, size_t width, uint64_t *out);
+/* `count` times over, a Rund128 gives `width` words and then becomes its next branch. */
+void rund_draw_chain_words(rund_engine *engine, size_t count, size_t width, uint64_t *out);
+
+/* ---- samplers/ ---- */
 
 typedef union {
     double real;
@@ -78,46 +92,78 @@ typedef union {
     uint64_t word;
 } rund_value;
 
-/* Parameter j of element i is values[j][i * steps[j]], and each step is 0 or 1. */
+typedef enum { RUND_OK, RUND_BAD_PARAMETER, RUND_BAD_POSITION, RUND_NO_MEMORY } rund_status;
+
+/* The arguments that a method takes after `size`, in this order. */
+enum { RUND_DTYPE = 1, RUND_METHOD = 2, RUND_ENDPOINT = 4, RUND_OUT = 8 };
+
+/* `integers` has a third, hidden parameter: the result's bits (1 for a bool), plus these. */
+enum { RUND_SIGNED = 128, RUND_CLOSED = 256, RUND_LOW_SIGNED = 512, RUND_HIGH_SIGNED = 1024 };
+
+/* The valid values of a parameter: those whose bits lie from low's to high's, and some others. */
 typedef struct {
-    const rund_value *values[3];
-    size_t steps[3];
-} rund_parameters;
+    char type; /* 'd' for a double, 'q' for a count, and 'b' for a bound of `integers` */
+    rund_value low, high;
+    bool nan, negative_zero;
+    const char *text;
+} rund_rule;
 
-typedef struct rund_sampler rund_sampler;
+/* The part of a row of the table of distributions that is seen from outside. */
+typedef struct {
+    const char *name;
+    /* Check the parameters, and draw one value. They come as the bits of rund_values. */
+    rund_status (*draw)(rund_engine *, uint64_t, uint64_t, uint64_t, rund_value *);
+    rund_status (*draw_branch)(uint64_t *, uint64_t, uint64_t, uint64_t, rund_value *);
+    char result;               /* 'd' or 'q' */
+    const rund_rule *rules[3]; /* NULL past the last parameter */
+    const char *relation;      /* in words, what must hold between the parameters, or NULL */
+    int options;
+} rund_distribution;
 
-/* Each returns NULL for a name that it does not have. */
-const rund_sampler *rund_own_sampler(const char *name);
-const rund_sampler *rund_numpy_sampler(const char *name);
-/* The types of the parameters and then of the result, as codes of Python's struct module. */
-const char *rund_sampler_signature(const rund_sampler *sampler);
+/* NULL past the last. The methods come first, and then their variants. */
+const rund_distribution *rund_distribution_at(size_t index);
+/* The one that serves dtype=float32, method="inv" or both. */
+const rund_distribution *rund_variant(const rund_distribution *method, bool float32, bool inverse);
 
-/* One value from the next slot in the engine's direction. */
-double rund_draw_random(rund_engine *engine);
-double rund_draw_uniform(rund_engine *engine, double low, double range);
-double rund_draw_standard_normal(rund_engine *engine);
-double rund_draw_normal(rund_engine *engine, double loc, double scale);
-double rund_draw_standard_exponential(rund_engine *engine);
-double rund_draw_exponential(rund_engine *engine, double scale);
-uint64_t rund_draw_offset(rund_engine *engine, uint64_t span); /* in [0, span] */
+/* ---- sources/ ---- */
 
-/* fill.c */
+/* Where slots come from. Element i of a view is start + i step, or else indices[i]. It is
+     - with an engine alone: nothing, and the source is the engine's tape;
+     - with groups: the number of a branch;
+     - with an engine and indices: how far ahead a run of slots begins. Such a source, a chunk
+       of a larger block, never moves. */
+typedef struct {
+    rund_engine *engine;
+    rund_group *groups;
+    int64_t start, step, count;
+    const int64_t *indices;
+} rund_source;
 
-/* The same for any sampler. `packed` holds its parameters, eight bytes each. */
-double rund_draw_real(const rund_sampler *sampler, rund_engine *engine, const char *packed);
-int64_t rund_draw_count(const rund_sampler *sampler, rund_engine *engine, const char *packed);
-/* And the next block of `count` values, `size` bytes each. */
-void rund_draw_block(const rund_sampler *sampler, rund_engine *engine, const char *packed,
-                     size_t count, size_t size, void *out);
+/* Each of these either does all of its job, or returns a fault and moves nothing. */
 
-/* Writes elements [start, stop) of a block to `out`, `size` bytes each, without moving the
-   engine. Element i comes from the slot `first + i` ahead of it; `first` may be negative. */
-void rund_fill(const rund_engine *engine, const rund_sampler *sampler,
-               const rund_parameters *parameters, int64_t first, size_t start, size_t stop,
-               size_t size, void *out);
-/* The same for `runs` runs of `length` elements. Run r begins at the slot firsts[r] ahead. */
-void rund_fill_runs(const rund_engine *engine, const rund_sampler *sampler,
-                    const rund_parameters *parameters, const int64_t *firsts, size_t runs,
-                    size_t length, size_t size, void *out);
+typedef enum { RUND_REVERSE, RUND_FACE, RUND_ADVANCE, RUND_SEEK } rund_motion;
+
+/* Element i of the view moves by or to values[i step]. */
+rund_status rund_move(const rund_source *source, rund_motion motion, const int64_t *values,
+                      size_t step);
+rund_status rund_positions(const rund_source *source, int64_t *out);
+rund_status rund_directions(const rund_source *source, int64_t *out);
+
+/* Takes `total` slots, as many from each branch, for values of `size` bytes. */
+rund_status rund_draw_values(const rund_source *source, const rund_distribution *distribution,
+                             const rund_value *parameters, size_t total, size_t size, void *out);
+/* Takes `total` slots of a tape, or one from each branch, for that many new branches. */
+rund_status rund_draw_branches(const rund_source *source, size_t total, rund_group *out);
+/* Takes one slot of a tape or a single branch, for a new Rund128. */
+rund_status rund_draw_generator(const rund_source *source, rund_engine *out);
+
+/* Five words for each branch in view, as docs/stability.md lists them. Any five are valid. */
+void rund_save_branches(const rund_source *source, uint64_t *out);
+void rund_load_branches(const rund_source *source, const uint64_t *words);
+
+/* ---- python/ ---- */
+
+/* Returns the Python type Source. It needs the GIL, which cffi's own calls release. */
+void *rund_source_type(void);
 
 #endif

@@ -4,10 +4,10 @@
        backwards   x  = c x' + d     y  = c (y' - f(x))   (mod m)
 
    Every letter is below m, so no sum below passes 2^64. */
-#include "rund.h"
+#include "engine/rund.h"
 
 #include "compiler.h"
-#include "rund_output.h"
+#include "engine/rund_output.h"
 
 RUND_INLINE uint64_t f(const rund_engine *g, uint64_t m, uint64_t x) {
     return g->table ? g->table[x] : (g->k * x + (g->a * x + g->b) / m) % m;

@@ -13,15 +13,17 @@ import numpy as _np
 
 from . import dask as dask
 from . import random as random
-from ._bit_generators import CoupledLCG, Rund128, RundBitGen
+from ._bits.generators import CoupledLCG, Rund128, RundBitGen
+from ._bits.period import PeriodWarning
+from ._bits.recurrence import RUND, Recurrence
+from ._branches import Branches
 from ._generator import ReversibleGenerator, default_rng
-from ._period import PeriodWarning
-from ._recurrence import RUND, Recurrence
 
 __version__ = "0.1.0"
 
 __all__ = [
     "RUND",
+    "Branches",
     "CoupledLCG",
     "PeriodWarning",
     "Recurrence",

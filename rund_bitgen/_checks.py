@@ -1,8 +1,13 @@
-"""Checks on integer arguments."""
+"""Checks on arguments, and where to point a warning."""
 
+import inspect
 import operator
 import reprlib
+from collections.abc import Mapping
+from numbers import Integral
 from typing import Any
+
+import numpy as np
 
 
 def integer(name: str, value: Any) -> int:
@@ -21,3 +26,49 @@ def below(name: str, value: Any, limit: int) -> int:
     if not 0 <= number < limit:
         raise ValueError(f"{name}={number} is out of range: it must be from 0 to {limit - 1}")
     return number
+
+
+def sign(name: str, value: Any) -> int:
+    """Return `value` if it is the integer 1 or -1. Anything else is a ValueError."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or value not in (1, -1):
+        raise ValueError(f"{name}={reprlib.repr(value)} must be 1 or -1")
+    return int(value)
+
+
+def threads(workers: Any) -> int:
+    """Return `workers`, if it is -1 or positive."""
+    number = integer("workers", workers)
+    if number < 1 and number != -1:
+        raise ValueError(f"workers={number} must be at least 1, or -1 for all cores")
+    return number
+
+
+def entry(mapping: object, key: str, where: str = "state") -> Any:
+    """Return a part of a saved state."""
+    if not isinstance(mapping, Mapping):
+        raise TypeError(f"{where} must be a dict, not {type(mapping).__name__}")
+    if mapping.get(key) is None:
+        raise ValueError(f"{where} has no {key!r}; give the whole of what was saved")
+    return mapping[key]
+
+
+def require_version(version: Any, known: int, where: str = "state") -> None:
+    """Refuse a saved format that this release cannot read."""
+    if integer("version", version) != known:
+        raise ValueError(
+            f"{where} has format version={version}, and this release reads version {known}; "
+            "a later version needs a later rund-bitgen"
+        )
+
+
+def lengths(size: Any) -> tuple[Any, ...]:
+    """Return `size` as a tuple, unchecked."""
+    return tuple(size) if np.iterable(size) else (size,)
+
+
+def caller_level() -> int:
+    """Return the `stacklevel` of the first frame outside this package."""
+    frame, level = inspect.currentframe(), 0
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("rund_bitgen."):
+        frame, level = frame.f_back, level + 1
+    return level

@@ -1,20 +1,15 @@
-"""The binding to the C core. No other module knows cffi or NumPy's capsule.
-
-An engine is the C state of one bit generator. Callers hold that generator's lock.
-"""
+"""The binding to the C core. No other module knows cffi or NumPy's capsule."""
 
 import ctypes
 import os
-import struct
+import sys
 from collections.abc import Callable, Sequence
-from functools import partial
 from itertools import count, takewhile
-from typing import Any, SupportsFloat, TypeAlias
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-
-from ._state import State, WideRecurrence
 
 try:
     from _rund_bitgen_cffi import ffi, lib
@@ -23,12 +18,21 @@ except ModuleNotFoundError as error:
         "rund-bitgen's C core is not built for this Python: run `pip install .` in the checkout"
     ) from error
 
-Engine: TypeAlias = Any
+Engine: TypeAlias = Any  # a bit generator's state
 
-BUILD_NUMPY: str = ffi.string(lib.rund_numpy_version).decode()
-KERNELS: list[str] = [
-    ffi.string(name).decode() for name in takewhile(bool, map(lib.rund_kernel_name, count()))
-]
+
+def text(string: Any) -> str:
+    """Return a C string, or "" for NULL."""
+    return str(ffi.string(string).decode()) if string else ""
+
+
+def address(pointer: Any) -> int:
+    """Return a C pointer as a number."""
+    return int(ffi.cast("uintptr_t", pointer))
+
+
+BUILD_NUMPY = text(lib.rund_numpy_version)
+KERNELS = [text(name) for name in takewhile(bool, map(lib.rund_kernel_name, count()))]
 
 
 def select_kernel(name: str) -> str:
@@ -38,87 +42,127 @@ def select_kernel(name: str) -> str:
             f"RUND_BITGEN_KERNEL={name!r} is unknown, or not supported on this machine: "
             f"unset it, or choose from {', '.join(KERNELS)}"
         )
-    return str(ffi.string(lib.rund_select_kernel(name.encode())).decode())
+    return text(lib.rund_select_kernel(name.encode()))
 
 
-KERNEL = select_kernel(os.environ.get("RUND_BITGEN_KERNEL", ""))
+def _is_the_command() -> bool:
+    """Say whether this import is the start of our command, which has had no chance to run yet."""
+    program = getattr(sys, "argv", None) or [""]
+    if program[0] == "-m" and len(sys.orig_argv) > len(program):
+        return sys.orig_argv[-len(program)].rpartition("m")[2] == "rund_bitgen"
+    return Path(program[0]).stem == "rund-bitgen"
+
+
+try:
+    KERNEL = select_kernel(os.environ.get("RUND_BITGEN_KERNEL", ""))
+except ValueError as error:
+    if _is_the_command():
+        raise SystemExit(f"rund-bitgen: {error}") from None
+    raise
+
+if TYPE_CHECKING:
+
+    class Source:
+        """Slots under a lock; see csrc/python/source.c, and `rund_source` in csrc/api.h.
+
+        ``source[job, *arguments]`` does a job whole, or raises and moves nothing. Nothing may be
+        called between it and the return to the user, or Ctrl-C could be raised there.
+
+        ================================  ========================================================
+        "gamma", 2.0, 1.0, None           Draws: a method's name, and all its arguments in order.
+        "reverse" | "face" | "advance"    Moves, by or to an int64, or a contiguous array with one
+        | "seek", value                   for each branch.
+        "branches" | "generator", new     Takes slots, to start a new source's branches or engine.
+        "atomic", function, *arguments    Calls a function that may move a tape.
+        "whole", function, *arguments     The same, with a generator on the next slot's substream
+                                          as its first argument.
+        ================================  ========================================================
+
+        The jobs call back to a subclass's `plain`, `expect`, `spare` and `cores`.
+        """
+
+        def __init__(
+            self,
+            lock: Any,
+            owner: list[Any],
+            workers: int,
+            engine: int,
+            groups: int = 0,
+            start: int = 0,
+            step: int = 1,
+            count: int = 1,
+            indices: int = 0,
+            single: bool = True,
+            /,
+        ) -> None: ...
+
+        def __getitem__(self, job: tuple[Any, ...]) -> Any: ...
+
+else:
+    Source = ctypes.PYFUNCTYPE(ctypes.py_object)(address(ffi.addressof(lib, "rund_source_type")))()
+
+# ---- The table of distributions ----
+
+DISTRIBUTIONS: list[Any] = list(takewhile(bool, map(lib.rund_distribution_at, count())))
+OPTIONS: dict[str, int] = {
+    name: getattr(lib, f"RUND_{name.upper()}") for name in ("dtype", "method", "endpoint", "out")
+}
+
+# ---- Engines. Callers hold the lock. ----
 
 reverse: Callable[[Engine], None] = lib.rund_reverse
-jump: Callable[[Engine, int, int], None] = lib.rund_jump
-pass_slots: Callable[[Engine, int], None] = lib.rund_pass
 draw_raw: Callable[[Engine], int] = lib.rund_draw_raw
-draw_random: Callable[[Engine], float] = lib.rund_draw_random
-draw_uniform: Callable[[Engine, SupportsFloat, float], float] = lib.rund_draw_uniform
-draw_standard_normal: Callable[[Engine], float] = lib.rund_draw_standard_normal
-draw_normal: Callable[[Engine, float, float], float] = lib.rund_draw_normal
-draw_standard_exponential: Callable[[Engine], float] = lib.rund_draw_standard_exponential
-draw_exponential: Callable[[Engine, float], float] = lib.rund_draw_exponential
-draw_offset: Callable[[Engine, int], int] = lib.rund_draw_offset
-draw_substream: Callable[[Engine, object], None] = lib.rund_draw_substream
 
 # A prototype of our own: settings on ctypes.pythonapi's would be shared with other libraries.
 _capsule_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
     ("PyCapsule_GetPointer", ctypes.pythonapi)
 )
+_ENGINE = ffi.typeof("rund_engine *")
 
 
 def _bitgen(capsule: object) -> object:
     return ffi.cast("void *", _capsule_pointer(capsule, b"BitGenerator"))
 
 
-def new_engine() -> Engine:
-    """Return an engine, which must be loaded before any other use."""
-    return ffi.new("rund_engine *")
+def halves(number: int) -> tuple[int, int]:
+    """Return a number modulo 2**128 as C takes it."""
+    return number % 2**64, (number >> 64) % 2**64
 
 
-def load(engine: Engine, state: State) -> object:
-    """Overwrite `engine` in place. The caller must keep the result, its table of f, alive."""
-    recurrence, table = state.recurrence, None
-    modulus = recurrence.m**2
-    fields: dict[str, Any] = {"x": state.x, "y": state.y, "direction": 1}
-    if isinstance(recurrence, WideRecurrence):
-        a, b = recurrence.a, recurrence.increment
-    else:
-        a, b = recurrence.a + recurrence.k * recurrence.m, recurrence.b
-        fields.update({letter: getattr(recurrence, letter) for letter in "abcdmk"})
-        if recurrence.f is not None:
-            fields["table"] = table = ffi.new("uint32_t[]", recurrence.f)
-    c = pow(a, -1, modulus)
-    fields.update(ahead=[_halves(a), _halves(b)], behind=[_halves(c), _halves(-c * b % modulus)])
-    loaded = ffi.new("rund_engine *", fields)
-    jump(loaded, _lead(loaded), 0)
-    if state.direction < 0:
-        reverse(loaded)
-    engine[0] = loaded[0]
-    return table
+def whole(number: Any) -> int:
+    """Return the opposite, as an unsigned number."""
+    return int(number.high << 64 | number.low)
 
 
-def words(engine: Engine) -> tuple[int, int]:
-    """Return x and y at the engine's position."""
-    probe = ffi.new("rund_engine *", engine[0])
-    if probe.direction < 0:
-        reverse(probe)
-    pass_slots(probe, -_lead(probe))
-    return probe.x, probe.y
+def new_engine(*fields: object) -> Engine:
+    """Return an engine with these fields or this engine's, or a blank one."""
+    return ffi.new(_ENGINE, *fields)
 
 
-def _lead(engine: Engine) -> int:
-    """Slot p holds the state after p + 1 steps, as in the paper; Rund128's after p, as in NumPy."""
-    return 1 if engine.m else 0
+def engine_at(address: int) -> Engine:
+    """Return an engine whose memory the caller keeps alive."""
+    return ffi.cast(_ENGINE, address)
 
 
-def _halves(number: int) -> tuple[int, int]:
-    return number % 2**64, number >> 64
+def new_table(f: Sequence[int]) -> object:
+    """Return an engine's table of f, which the caller keeps alive."""
+    return ffi.new("uint32_t[]", f)
+
+
+def jump(engine: Engine, slots: int) -> None:
+    """Step x and y along the tape, and leave the position to the caller."""
+    lib.rund_jump(engine, *halves(slots))
 
 
 def bind(engine: Engine, capsule: object, only_rund: bool) -> None:
-    """Point the `bitgen_t` in NumPy's capsule at a loaded engine."""
+    """Point the `bitgen_t` in NumPy's capsule at an engine."""
     lib.rund_bind(engine, only_rund, _bitgen(capsule))
 
 
-def draw_raws(engine: Engine, out: NDArray[np.uint64]) -> None:
-    """Fill `out` as NumPy's `random_raw` would."""
+def draw_raws(engine: Engine, out: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Fill `out` as NumPy's `random_raw` would, and return it."""
     lib.rund_draw_raws(engine, out.size, ffi.from_buffer("uint64_t[]", out))
+    return out
 
 
 def draw_side_words(engine: Engine, slots: int, width: int) -> NDArray[np.uint64]:
@@ -128,80 +172,48 @@ def draw_side_words(engine: Engine, slots: int, width: int) -> NDArray[np.uint64
     return out
 
 
-def new_substream() -> Any:
-    """Return room for `draw_substream` to write to."""
-    return ffi.new("rund_substream *")
+def draw_chain_words(engine: Engine, links: int, width: int) -> NDArray[np.uint64]:
+    """Return `width` words of a Rund128, which then becomes its next branch, `links` times."""
+    out = np.empty(links * width, np.uint64)
+    lib.rund_draw_chain_words(engine, links, width, ffi.from_buffer("uint64_t[]", out))
+    return out
 
 
-def bind_substream(substream: object, capsule: object) -> None:
-    """Point the `bitgen_t` in NumPy's capsule at a substream."""
+def new_substream(capsule: object) -> Any:
+    """Return a blank substream, at which the `bitgen_t` in NumPy's capsule now points."""
+    substream = ffi.new("rund_substream *")
     lib.rund_bind_substream(substream, _bitgen(capsule))
+    return substream
 
 
-def draw_substream_state(engine: Engine) -> tuple[int, int]:
-    """Pass one slot, and return the state and increment of its substream."""
-    new = new_substream()
-    draw_substream(engine, new)
-    return new.state.high << 64 | new.state.low, new.increment.high << 64 | new.increment.low
+# ---- Branches. A view is the fields of a `rund_source`, and callers hold the lock. ----
+
+GROUP: int = lib.RUND_GROUP
+GROUP_BYTES: int = ffi.sizeof("rund_group")
 
 
-class Sampler:
-    """One distribution's C code. It trusts its parameters: check them first."""
-
-    def __init__(self, name: str) -> None:
-        own = lib.rund_own_sampler(name.encode())
-        self._handle = own or lib.rund_numpy_sampler(name.encode())
-        if not self._handle:
-            raise LookupError(f"the C core has no sampler {name!r}")
-        *codes, result = ffi.string(lib.rund_sampler_signature(self._handle)).decode()
-        self.vectorised = bool(own)
-        self.parameter_types = [np.dtype(code) for code in codes]
-        self.dtype = np.dtype(result)
-        self.pack = struct.Struct("".join(codes)).pack
-        draw = lib.rund_draw_real if result == "d" else lib.rund_draw_count
-        self.draw: Callable[[Engine, bytes], Any] = partial(draw, self._handle)
-
-    def draw_block(self, engine: Engine, packed: bytes, out: NDArray[Any]) -> None:
-        """Fill `out` from the next block and pass it, with parameters from `pack`."""
-        target = ffi.from_buffer(out)
-        lib.rund_draw_block(self._handle, engine, packed, out.size, out.itemsize, target)
-
-    def fill(
-        self,
-        engine: Engine,
-        parameters: Sequence[NDArray[Any]],
-        first: int,
-        start: int,
-        out: NDArray[Any],
-    ) -> None:
-        """Write a block's elements from `start` on to `out`, without moving the engine.
-
-        Element i comes from the slot `first + i` ahead. All arrays are C-contiguous, and each
-        parameter has one value, or one for each element of the block.
-        """
-        layout, _buffers = _layout(parameters)
-        stop, target = start + out.size, ffi.from_buffer(out)
-        lib.rund_fill(engine, self._handle, layout, first, start, stop, out.itemsize, target)
-
-    def fill_runs(
-        self,
-        engine: Engine,
-        parameters: Sequence[NDArray[Any]],
-        firsts: NDArray[np.int64],
-        out: NDArray[Any],
-    ) -> None:
-        """Fill `out` with equal runs of slots, which begin `firsts` ahead of the engine."""
-        layout, _buffers = _layout(parameters)
-        runs = ffi.from_buffer("int64_t[]", firsts), firsts.size, out.size // firsts.size
-        lib.rund_fill_runs(engine, self._handle, layout, *runs, out.itemsize, ffi.from_buffer(out))
+def _source(view: Sequence[int]) -> Any:
+    _, groups, start, step, count, indices = view
+    pointers = ffi.cast("rund_group *", groups), ffi.cast("int64_t *", indices)
+    return ffi.new("rund_source *", (ffi.NULL, pointers[0], start, step, count, pointers[1]))
 
 
-_NO_PARAMETERS = ffi.new("rund_parameters *")
+def read_branches(field: str, view: Sequence[int]) -> NDArray[np.int64]:
+    """Return the "positions" or the "directions"."""
+    source = _source(view)
+    out = np.empty(source.count, np.int64)
+    getattr(lib, f"rund_{field}")(source, ffi.from_buffer("int64_t[]", out))
+    return out
 
 
-def _layout(parameters: Sequence[NDArray[Any]]) -> tuple[object, object]:
-    """Return C's view of the parameters, and the buffers that must outlive its use."""
-    if not parameters:
-        return _NO_PARAMETERS, None
-    buffers = [ffi.from_buffer("rund_value[]", parameter) for parameter in parameters]
-    return ffi.new("rund_parameters *", [buffers, [p.size > 1 for p in parameters]]), buffers
+def save_branches(view: Sequence[int]) -> NDArray[np.uint64]:
+    """Return the saved form."""
+    source = _source(view)
+    out = np.empty(5 * source.count, np.uint64)
+    lib.rund_save_branches(source, ffi.from_buffer("uint64_t[]", out))
+    return out
+
+
+def load_branches(view: Sequence[int], words: NDArray[np.uint64]) -> None:
+    """Set the branches from their saved form."""
+    lib.rund_load_branches(_source(view), ffi.from_buffer("uint64_t[]", words))

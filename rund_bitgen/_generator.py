@@ -1,26 +1,29 @@
-"""`ReversibleGenerator`, with the methods that run our own kernels, and `default_rng`."""
+"""`ReversibleGenerator` and `default_rng`."""
 
-from math import inf
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
 
-import numpy as np
-from numpy import float64, int64
 from numpy.random import BitGenerator, Generator, RandomState
-from numpy.typing import ArrayLike, DTypeLike
 
-from . import _core
-from ._arguments import FLOAT32, NUMBER, Uniform, distribution, lengths
-from ._bit_generators import Rund128, Seed
-from ._fill import checked_workers
-from ._integers import Integers
-from ._numpy_methods import NumpyMethods
-from ._signatures import Size, like
+from ._bits.base import ReversibleBitGenerator, assemble
+from ._bits.generators import Rund128, Seed
+from ._bits.tape import Tape
+from ._branches import Branches, viewing
+from ._checks import below, threads
+from ._sampling.substream import numpy_twin
+from ._sources import BranchSource, TapeSource
 
-UNIFORM = Uniform("uniform")
-INTEGERS = {endpoint: Integers(endpoint) for endpoint in (False, True)}
+if TYPE_CHECKING:  # editors then show NumPy's overloads, which tell scalar results from arrays
+
+    class Univariate: ...
+
+    class WholeCalls: ...
+
+else:
+    from ._sampling.methods import Univariate
+    from ._sampling.whole_calls import WholeCalls
 
 
-class ReversibleGenerator(NumpyMethods):
+class ReversibleGenerator(Univariate, WholeCalls, Generator):
     """A `numpy.random.Generator` whose every method runs backwards.
 
     Univariate methods take one slot a value, and the others one slot a call. After `reverse`,
@@ -51,92 +54,153 @@ class ReversibleGenerator(NumpyMethods):
     """
 
     __module__ = "rund_bitgen"  # pickles name the public home
+    __slots__ = ("__dict__", "__weakref__", "_source")
 
-    # Each method first tries a short way for one scalar with plainly valid parameters, since
-    # event simulations draw like that. It gives the same value as the general way below it.
+    def __init__(self, bit_generator: ReversibleBitGenerator, *, workers: int = 1) -> None:
+        if hasattr(self, "_source"):
+            raise TypeError(f"this {type(self).__name__} is already initialised; make a new one")
+        if not isinstance(bit_generator, ReversibleBitGenerator):
+            raise TypeError(
+                f"bit_generator must be able to run backwards, and {type(bit_generator).__name__} "
+                "cannot: use rund_bitgen.Rund128(seed), which gives PCG64DXSM's stream"
+            )
+        source = TapeSource(bit_generator, threads(workers))
+        super().__init__(bit_generator)
+        self._source = source
 
-    @like(Generator.random)
-    def random(self, size: Size = None, dtype: DTypeLike = float64, out: Any = None) -> Any:
-        """Draw floats in [0, 1), one slot a value."""
-        if size is None and dtype is float64 and out is None:
-            return self._one(_core.draw_random)
-        dtype = distribution("random").float_type(dtype)
-        sampler = "random_float32" if dtype == FLOAT32 else "random"
-        return self._sample(distribution("random", sampler), (), size, dtype, out)
+    @property
+    def _workers(self) -> int:
+        return self._source.workers
 
-    @like(Generator.uniform)
-    def uniform(self, low: ArrayLike = 0.0, high: ArrayLike = 1.0, size: Size = None) -> Any:
-        """Draw floats in [low, high), one slot a value."""
-        if size is None and isinstance(low, NUMBER) and isinstance(high, NUMBER):
-            width = float(high) - float(low)
-            if 0 < width < inf:
-                return self._one(_core.draw_uniform, low, width)
-        return self._sample(UNIFORM, (low, high), size)
+    @property
+    def bit_generator(self) -> ReversibleBitGenerator:
+        """The bit generator, which holds all of the state."""
+        return self._source.bits
 
-    @like(Generator.standard_normal)
-    def standard_normal(
-        self, size: Size = None, dtype: DTypeLike = float64, out: Any = None
-    ) -> Any:
-        """Draw from the normal distribution with mean 0 and variance 1, one slot a value."""
-        if size is None and dtype is float64 and out is None:
-            return self._one(_core.draw_standard_normal)
-        normal = distribution("standard_normal")
-        return self._sample(normal, (), size, normal.float_type(dtype), out)
+    @property
+    def direction(self) -> int:
+        """+1 forwards, or -1 backwards. It can be assigned."""
+        return self._source.bits.direction
 
-    @like(Generator.normal)
-    def normal(self, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0, size: Size = None) -> Any:
-        """Draw from the normal distribution, one slot a value."""
-        if size is None and isinstance(loc, NUMBER) and isinstance(scale, NUMBER) and scale > 0:
-            return self._one(_core.draw_normal, loc, scale)
-        return self._sample(distribution("normal"), (loc, scale), size)
+    @direction.setter
+    def direction(self, direction: int) -> None:
+        self._source.bits.direction = direction
 
-    @like(Generator.standard_exponential)
-    def standard_exponential(
-        self, size: Size = None, dtype: DTypeLike = float64, method: str = "zig", out: Any = None
-    ) -> Any:
-        """Draw from the exponential distribution with mean 1, one slot a value."""
-        if size is None and dtype is float64 and method == "zig" and out is None:
-            return self._one(_core.draw_standard_exponential)
-        exponential = distribution("standard_exponential")
-        dtype = exponential.float_type(dtype)
-        if method != "zig":  # NumPy takes any other word for "inv"
-            sampler = "inverse_exponential_float32" if dtype == FLOAT32 else "inverse_exponential"
-            exponential = distribution("standard_exponential", sampler)
-        return self._sample(exponential, (), size, dtype, out)
+    @property
+    def position(self) -> int:
+        """Net slots passed since the bit generator was made; negative before the start."""
+        return self._source.bits.position
 
-    @like(Generator.exponential)
-    def exponential(self, scale: ArrayLike = 1.0, size: Size = None) -> Any:
-        """Draw from the exponential distribution, one slot a value."""
-        if size is None and isinstance(scale, NUMBER) and scale > 0:
-            return self._one(_core.draw_exponential, scale)
-        return self._sample(distribution("exponential"), (scale,), size)
+    def reverse(self) -> Self:
+        """Turn round, so that the last call, made again, gives the same result. Return self."""
+        self._source.bits.reverse()
+        return self
 
-    @like(Generator.integers)
-    def integers(
-        self,
-        low: ArrayLike,
-        high: ArrayLike | None = None,
-        size: Size = None,
-        dtype: DTypeLike = int64,
-        endpoint: bool = False,
-    ) -> Any:
-        """Draw integers from low up to high, one slot a value, whatever the dtype."""
-        if high is None:
-            low, high = 0, low
-        low = int(low) if isinstance(low, np.integer) else low
-        high = int(high) if isinstance(high, np.integer) else high
-        if size is None and dtype is int64 and type(low) is int and type(high) is int:
-            top = high if endpoint else high - 1
-            if -(2**63) <= low <= top < 2**63:
-                return int64(low + self._one(_core.draw_offset, top - low))
-        integers = INTEGERS[bool(endpoint)]
-        found = integers.integer_type(dtype)
-        if size is not None and 0 in lengths(size):
-            return np.empty(size, found)  # as in NumPy, whatever the bounds
-        result = self._sample(integers, (low, high), size, found)
-        if isinstance(result, np.ndarray) or dtype is int or dtype is bool:
-            return result
-        return found.type(result)
+    def advance(self, n: int) -> Self:
+        """Move as if `n` values were drawn in the current direction, and return self."""
+        self._source.bits.advance(n)
+        return self
+
+    def seek(self, p: int) -> Self:
+        """Go to position `p`, keep the direction, and return self."""
+        self._source.bits.seek(p)
+        return self
+
+    @overload
+    def branch(self, n: None = None) -> "ReversibleGenerator": ...
+    @overload
+    def branch(self, n: int) -> Branches: ...
+    def branch(self, n: int | None = None) -> "ReversibleGenerator | Branches":
+        """Take one slot for a new generator, or `n` slots for that many `Branches`.
+
+        A branch is drawn like a value, so backwards the same call gives the same branch again.
+        It is a `Rund128` that faces forwards at position 0, with this generator's `workers`.
+
+        Examples
+        --------
+        >>> from rund_bitgen import default_rng
+        >>> def day(noise):
+        ...     return noise.normal(size=noise.poisson(5.0)).sum()
+        >>> rng = default_rng(1)
+        >>> days = [day(rng.branch()) for _ in range(9)]
+        >>> rng.direction = -1
+        >>> [day(rng.branch()) for _ in range(9)] == days[::-1]
+        True
+        """
+        source = self._source
+        if n is None:
+            return generator_from(source)
+        new = BranchSource.blank(below("n", n, 2**63), source.workers)
+        branches = viewing(new)
+        source["branches", new]
+        return branches
+
+    def substream(self) -> Generator:
+        """Take one slot, and return an ordinary forward generator that depends on it alone.
+
+        This makes any code replayable, however many draws it makes. The result is NumPy's own
+        `Generator` on `PCG64DXSM`, so its distributions follow the installed NumPy.
+
+        Examples
+        --------
+        >>> from rund_bitgen import default_rng
+        >>> rng = default_rng(1)
+        >>> walk = rng.substream().standard_t(3, size=100).cumsum()
+        >>> again = rng.reverse().substream().standard_t(3, size=100).cumsum()
+        >>> bool((again == walk).all())
+        True
+        """
+        stream: Generator = self._source["whole", numpy_twin]
+        return stream
+
+    def spawn(self, n_children: int) -> list[Self]:  # type: ignore[override]
+        """Return independent generators, facing forwards at position 0. It takes no slot."""
+        children = [type(self)(bits) for bits in self.bit_generator.spawn(n_children)]
+        for child in children:
+            if child._workers != self._workers:  # a subclass need not take the argument
+                child._source = TapeSource(child.bit_generator, self._workers)
+        return children
+
+    def __reduce__(self) -> Any:
+        return restore, (type(self), self.bit_generator, self._workers, vars(self))
+
+    def __repr__(self) -> str:
+        with self.bit_generator.lock:
+            return f"<{self} direction={self.direction:+} position={self.position}>"
+
+
+Reversible = TypeVar("Reversible", bound=ReversibleGenerator)
+
+
+def source_of(rng: ReversibleGenerator) -> TapeSource:
+    """Return the source of a generator's slots."""
+    return rng._source
+
+
+def generator_on(tape: Tape, workers: int) -> ReversibleGenerator:
+    """Return a generator on a branch's tape."""
+    return ReversibleGenerator(assemble(Rund128, None, tape), workers=workers)
+
+
+def generator_from(source: TapeSource | BranchSource) -> ReversibleGenerator:
+    """Take one slot, and return its branch."""
+    tape = Tape()
+    generator = generator_on(tape, source.workers)
+    source["generator", tape]
+    return generator
+
+
+def restore(
+    cls: type[Reversible], bits: ReversibleBitGenerator, workers: int, attributes: dict[str, Any]
+) -> Reversible:
+    """Rebuild a generator. Saved pickles name this function: it must not change."""
+    generator = cls.__new__(cls)
+    ReversibleGenerator.__init__(generator, bits, workers=workers)
+    vars(generator).update(attributes)
+    return generator
+
+
+restore.__module__ = "rund_bitgen._tape"
 
 
 def default_rng(
@@ -153,7 +217,7 @@ def default_rng(
     workers : int, optional
         The threads that share a large fill, or -1 for all cores. Values do not depend on it.
     """
-    if isinstance(seed, ReversibleGenerator) and checked_workers(workers) in (1, seed._workers):
+    if isinstance(seed, ReversibleGenerator) and threads(workers) in (1, seed._workers):
         return seed
     bits: Any = seed.bit_generator if isinstance(seed, Generator) else seed
     if not isinstance(bits, BitGenerator | RandomState):

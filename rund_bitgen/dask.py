@@ -1,25 +1,22 @@
 """Lazy Dask arrays that hold exactly what a `ReversibleGenerator` would draw in one call."""
 
-import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from inspect import signature
 from math import prod
 from typing import Any
 
 import numpy as np
 
-from ._arguments import Array, Distribution, broadcasts_to, lengths
-from ._base import ReversibleBitGenerator
-from ._checks import below
-from ._core import Sampler
-from ._generator import ReversibleGenerator
+from ._bits.state import State
+from ._checks import below, lengths
+from ._generator import ReversibleGenerator, source_of
+from ._sampling.integers import exact
+from ._sampling.request import Array, broadcasts_to, check
+from ._sampling.table import TABLE
+from ._sources import ChunkSource
 
 __all__ = ["draw"]
-
-_OPTIONS = ("dtype", "endpoint", "method")
-_ONE_SLOT_A_CALL = ("choice", "dirichlet", "multi")
 
 
 def draw(
@@ -65,18 +62,25 @@ def draw(
         raise TypeError(f"rng must be a ReversibleGenerator, not {type(rng).__name__}")
 
     arguments = _bind(name, args, kwargs)
-    size = arguments.pop("size", None)
-    arrays = {
-        key: value if isinstance(value, da.Array) else np.array(value)
-        for key, value in arguments.items()
-        if key not in _OPTIONS and (isinstance(value, da.Array) or np.ndim(value))
-    }
-    shape = _shape(size, [array.shape for array in arrays.values()])
+    parameters = {key: arguments[key] for key in TABLE[name].parameters}
+    lazy = {key: value for key, value in parameters.items() if isinstance(value, da.Array)}
+    if name == "integers" and arguments["size"] is not None and 0 in lengths(arguments["size"]):
+        parameters = lazy = {}  # as in NumPy, whatever the bounds
+    shape = _shape(arguments["size"], [np.shape(value) for value in parameters.values()])
     # A lazy parameter is stood in for by an empty one, which broadcasts with all the others.
     empty = (0,) + (1,) * len(shape)
-    stand_ins = {k: np.empty(empty, a.dtype) for k, a in arrays.items() if isinstance(a, da.Array)}
-    meta = getattr(_Rehearsal(rng.bit_generator), name)(**arguments | stand_ins, size=1)
-    meta = np.empty((0,) * len(shape), meta.dtype)
+    stand_ins = {key: np.empty(empty, array.dtype) for key, array in lazy.items()}
+    request = check(name, arguments | stand_ins | {"size": shape})
+    meta = np.empty((0,) * len(shape), request.dtype)
+    if lazy and name == "integers":  # its bounds are made plain together, so in each chunk
+        given = {k: v if k in lazy or v is None else exact(v) for k, v in parameters.items()}
+        fixed: dict[str, Any] = (
+            request.arguments | given | {"endpoint": bool(arguments["endpoint"])}
+        )
+    else:
+        copies = {key: np.array(request.arguments[key]) for key in parameters}
+        fixed = request.arguments | copies | lazy
+    arrays = {key: fixed.pop(key) for key in parameters if key in lazy or np.ndim(fixed[key])}
 
     # A stand-in array whose "chunks" are just their own slices. Dask keeps its layer symbolic,
     # so building costs next to nothing a chunk.
@@ -88,16 +92,12 @@ def draw(
         stretched = da.asarray(array, chunks=-1)[(None,) * (len(shape) - array.ndim)]
         axes_cuts = zip(stretched.shape, windows.chunks, strict=True)
         pieces.append(stretched.rechunk(tuple(1 if n == 1 else cuts for n, cuts in axes_cuts)))
-    fixed = {key: copy.copy(value) for key, value in arguments.items() if key not in arrays}
+    axes = tuple(range(len(shape)))
+    operands = [item for array in (windows, *pieces) for item in (array, axes)]
 
-    bits, count = rng.bit_generator, prod(shape)
-    with bits.lock:
-        start = bits._twin().advance(count if bits.direction < 0 else 0)
-        task = partial(_chunk, start, shape, name, fixed, tuple(arrays))
-        axes = tuple(range(len(shape)))
-        operands = [item for array in (windows, *pieces) for item in (array, axes)]
-        lazy = da.blockwise(
-            task,
+    def build(start: State) -> Any:
+        return da.blockwise(
+            partial(_chunk, start, shape, name, fixed, tuple(arrays)),
             axes,
             *operands,
             token=name,
@@ -105,29 +105,23 @@ def draw(
             align_arrays=False,
             adjust_chunks=dict(enumerate(windows.chunks)),
         )
-        rng._watch.expect(bits, count)
-        bits.advance(count)
-    return lazy
+
+    return source_of(rng).lend(prod(shape), build)
 
 
 def _bind(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> dict[str, Any]:
-    """Return the method's arguments by name."""
+    """Return all the method's arguments, by name."""
     if not isinstance(name, str):
         raise TypeError(f"name must be a method's name, such as 'gamma', not {name!r}")
-    method = getattr(ReversibleGenerator, name, None)
-    if (
-        not callable(method)
-        or name.startswith(("_", *_ONE_SLOT_A_CALL))
-        or "size" not in signature(method).parameters
-    ):
+    if name not in TABLE:
         raise ValueError(
             f"name={name!r} is not a method that takes one slot a value, as 'gamma' is"
         )
-    arguments = dict(signature(method).bind(None, *args, **kwargs).arguments)
-    del arguments["self"]
-    if arguments.pop("out", None) is not None:
+    bound = TABLE[name].signature.bind(*args, **kwargs)
+    bound.apply_defaults()
+    if bound.arguments.get("out") is not None:
         raise TypeError("out cannot be used with a lazy array; see dask.array.store")
-    return arguments
+    return bound.arguments
 
 
 def _shape(size: Any, shapes: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
@@ -159,34 +153,8 @@ def _window(extent: _Extent, window: tuple[slice, ...]) -> tuple[slice, ...]:
     return window
 
 
-class _Rehearsal(ReversibleGenerator):
-    """Checks a call's parameters, and returns an empty array of its dtype."""
-
-    def _sample(
-        self,
-        distribution: Distribution,
-        parameters: Sequence[Any],
-        size: Any,
-        dtype: np.dtype[Any] | None = None,
-        out: Any = None,
-    ) -> Any:
-        dtype = distribution.sampler.dtype if dtype is None else dtype
-        distribution.check(parameters, distribution.shape(parameters, None), dtype)
-        return np.empty(0, dtype)
-
-
-class _Runs(ReversibleGenerator):
-    """Fills from equal runs of slots ahead of its bit generator, which it never moves."""
-
-    firsts: Array
-    _sample = ReversibleGenerator._sample_arrays  # the short ways do not call _fill
-
-    def _fill(self, sampler: Sampler, parameters: Sequence[Array], out: Array) -> None:
-        sampler.fill_runs(self._bits._engine, parameters, self.firsts, out)
-
-
 def _chunk(
-    start: ReversibleBitGenerator,
+    start: State,
     shape: tuple[int, ...],
     name: str,
     fixed: dict[str, Any],
@@ -202,6 +170,5 @@ def _chunk(
     for axis, cut in enumerate(window):
         indices = np.arange(cut.start, cut.stop if axis < last_cut else cut.start + 1)
         firsts = np.add.outer(firsts * shape[axis], indices).ravel()
-    runs = _Runs(start)
-    runs.firsts = firsts
-    return getattr(runs, name)(**fixed, **dict(zip(keys, arrays, strict=True)), size=size)
+    arguments = fixed | dict(zip(keys, arrays, strict=True)) | {"size": size}
+    return ChunkSource(start, firsts)[name, *map(arguments.get, TABLE[name].signature.parameters)]

@@ -119,8 +119,8 @@ ONE_SLOT_A_CALL = [
 def same(found, expected):
     """Say whether two results have one type, dtype, shape and bits."""
     a, b = np.asarray(found), np.asarray(expected)
-    return (type(found), a.dtype, a.shape, a.tobytes()) == (
-        type(expected), b.dtype, b.shape, b.tobytes()
+    return (type(found), a.dtype.type, a.shape, a.tobytes()) == (
+        type(expected), b.dtype.type, b.shape, b.tobytes()
     )  # fmt: skip
 
 

@@ -18,6 +18,7 @@ pytestmark = pytest.mark.xdist_group("c")
 
 KNOWN = json.loads(freeze.FILE.read_text())
 FLAGS = ["-std=c11", "-O2", "-ffp-contract=off", "-Wall", "-Wextra", "-Werror"]
+FLAGS += ["-Wl,--unresolved-symbols=ignore-all", "-no-pie"]  # NumPy's library is left out
 # Compiler, its flags, what runs the result, and the kernels to try.
 BUILDS = {
     "portable": ("cc", ["-DRUND_PORTABLE_U128"], [], _core.KERNELS),
@@ -25,19 +26,24 @@ BUILDS = {
     "aarch64": ("aarch64-linux-gnu-gcc", ["-static"], ["qemu-aarch64"], ["scalar"]),
 }
 # A frozen case, and the sampler, dtype and packed parameters that make it.
+BOUNDS = _core.lib.RUND_SIGNED | _core.lib.RUND_LOW_SIGNED
 CASES = {
     "random()": ("random", "<f8", b""),
     "standard_normal()": ("standard_normal", "<f8", b""),
-    "integers(-3, 1000)": ("integers", "<i8", struct.pack("<qq", -3, 1002)),
+    "integers(-3, 1000)": ("integers", "<i8", struct.pack("<3q", -3, 1000, BOUNDS + 64)),
     "random(dtype=float32)": ("random_float32", "<f4", b""),
-    "uniform(-1.5, 2.0)": ("uniform", "<f8", struct.pack("<dd", -1.5, 3.5)),
+    "uniform(-1.5, 2.0)": ("uniform", "<f8", struct.pack("<dd", -1.5, 2.0)),
     "normal(0.3, 1.7)": ("normal", "<f8", struct.pack("<dd", 0.3, 1.7)),
     "exponential(0.7)": ("exponential", "<f8", struct.pack("<d", 0.7)),
-    "integers(-100, 100, dtype=int8)": ("integers", "i1", struct.pack("<qq", -100, 199)),
+    "integers(-100, 100, dtype=int8)": (
+        "integers",
+        "i1",
+        struct.pack("<3q", -100, 100, BOUNDS + 8),
+    ),
     f"integers({-(2**62)}, {2**63})": (
         "integers",
         "<i8",
-        struct.pack("<qQ", -(2**62), 3 * 2**62 - 1),
+        struct.pack("<qQq", -(2**62), 2**63, BOUNDS + 64),
     ),
 }
 
@@ -57,7 +63,7 @@ def drivers(request, tmp_path_factory):
     if missing:
         (pytest.fail if os.environ.get("RUND_REQUIRE_TOOLS") else pytest.skip)(f"needs {missing}")
     program = tmp_path_factory.mktemp("driver") / "driver"
-    sources = [file for file in ROOT.glob("csrc/*.c") if file.name != "numpy_samplers.c"]
+    sources = [f for f in ROOT.glob("csrc/**/*.c") if not {"numpy.c", "python"} & {*f.parts[-2:]}]
     sources += [ROOT / "tests" / "driver.c", request.getfixturevalue("tables")]
     includes = ["-I", ROOT / "csrc", "-I", np.get_include()]
     subprocess.run(
@@ -68,9 +74,12 @@ def drivers(request, tmp_path_factory):
 
 def drive(driver, bits, sampler, dtype, packed=b"", count=freeze.COUNT, distance=0):
     arguments = map(str, [sampler, count, np.dtype(dtype).itemsize, distance])
-    engine = _core.ffi.buffer(bits.advance(-distance)._engine)[:]
+    engine = _core.ffi.buffer(bits.advance(-distance)._tape._engine)[:]
     result = subprocess.run(
-        [*driver, *arguments], input=engine + packed.ljust(24), capture_output=True, check=True
+        [*driver, *arguments],
+        input=engine + packed.ljust(24, b"\0"),
+        capture_output=True,
+        check=True,
     )
     return np.frombuffer(result.stdout, dtype).reshape(2, count)
 

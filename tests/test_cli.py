@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 from cases import python
 
-from rund_bitgen import Rund128, RundBitGen, __version__, _cli, _core, _stream, default_rng
+from rund_bitgen import Rund128, RundBitGen, __version__, _cli, _core, default_rng
+from rund_bitgen._cli import streams
 
 STREAM = [sys.executable, "-m", "rund_bitgen", "stream"]
 
@@ -79,7 +80,7 @@ def test_side_words(stream, reverse):
 
 @pytest.mark.parametrize("count", [1, 3, 100])
 def test_interleaving(stream, monkeypatch, count):
-    monkeypatch.setattr(_stream, "READ_AHEAD", 1000)
+    monkeypatch.setattr(streams, "READ_AHEAD", 1000)
     rng = default_rng(5)
     sources = {
         "--streams": Rund128(5).spawn(count),

@@ -3,13 +3,14 @@
 import multiprocessing
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from cases import call, same
+from cases import call, python, same
 
-from rund_bitgen import Rund128, _core, default_rng
+from rund_bitgen import Rund128, default_rng
 
 
 @pytest.fixture(autouse=True)
@@ -99,19 +100,29 @@ def test_workers_on_every_engine_and_in_fortran_order(make):
     )
 
 
-def test_only_large_fills_are_shared(monkeypatch):
-    threads, fill = set(), _core.Sampler.fill
+@pytest.mark.parametrize(
+    ("workers", "size", "shared"), [(2, 2**21, 1), (2, 2**15, 0), (1, 2**21, 0)]
+)
+def test_only_large_fills_are_shared(workers, size, shared):
+    rng, before = default_rng(1, workers=workers), (time.process_time(), time.thread_time())
+    while time.thread_time() - before[1] < 0.2:
+        rng.gamma(2.0, size=size)
+    own_share = (time.thread_time() - before[1]) / (time.process_time() - before[0])
+    assert (own_share < 0.75) == shared
 
-    def spy(*arguments):
-        threads.add(threading.current_thread())
-        fill(*arguments)
 
-    monkeypatch.setattr(_core.Sampler, "fill", spy)
-    rng = default_rng(1, workers=2)
-    rng.normal(np.zeros(1000))
-    assert threads == {threading.current_thread()}
-    rng.normal(size=2**20)
-    assert len(threads) == 2
+def test_a_thread_that_outlives_the_main_one():
+    program = """if True:
+        import threading
+        def late():
+            threading.main_thread().join()
+            from rund_bitgen import default_rng
+            values = [default_rng(1, workers=n).normal(size=2**20) for n in (1, 2, -1)]
+            print((values[0] == values[1:]).all())
+        threading.Thread(target=late).start()
+    """
+    result = python("-c", program)
+    assert (result.stdout, result.stderr) == ("True\n", "")
 
 
 @pytest.mark.parametrize(
@@ -142,7 +153,7 @@ def test_a_generator_crosses_to_a_process_and_back(method):
 @pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 def test_a_fork_while_another_thread_checks_parameters():
-    from rund_bitgen._arguments import _NUMPY
+    from rund_bitgen._sampling.verdict import _NUMPY
 
     holding = threading.Event()
 
@@ -155,7 +166,9 @@ def test_a_fork_while_another_thread_checks_parameters():
     rng.random(2**20)
     threading.Thread(target=check_slowly).start()
     holding.wait()
-    child = multiprocessing.get_context("fork").Process(target=lambda: rng.normal(np.zeros(2**20)))
+    child = multiprocessing.get_context("fork").Process(
+        target=lambda: rng.normal(np.zeros(2**20, "f2"))
+    )
     child.start()
     child.join(20)
     child.kill()

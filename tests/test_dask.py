@@ -4,11 +4,12 @@ import sys
 
 import numpy as np
 import pytest
-from cases import BIT_GENERATORS, ONE_SLOT_A_VALUE, same
+from cases import BIT_GENERATORS, ONE_SLOT_A_VALUE, call, same
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rund_bitgen import PeriodWarning, Rund128, RundBitGen, _core, default_rng
+from rund_bitgen import PeriodWarning, Rund128, RundBitGen, default_rng
+from rund_bitgen._sources import ChunkSource
 from rund_bitgen.dask import draw
 
 da = pytest.importorskip("dask.array")
@@ -76,6 +77,34 @@ def test_the_shape_may_come_from_the_parameters():
     agrees(Rund128(1), "poisson", 3.0, chunks="auto")
 
 
+@pytest.mark.parametrize(
+    "each",
+    [
+        call("binomial", [3.0, 4.0], 0.5),
+        call("hypergeometric", (5.0, 6.0), [7, 8.5], 3),
+        call("integers", [1, 2**63 + 1], [2**63 + 3, 2**64 - 1], dtype="u8"),
+        call("integers", [1, 2**63 + 1], 2**64, dtype="u8"),
+        call("integers", [2.5, 9.5]),
+        call("integers", 5, [1, 2], size=(0, 3)),
+        call("integers", 5, dtype="q", size=2),
+        call("normal", [1, 2**63 + 1], [2**70, 1]),
+        call("normal", ["1", "2"], range(2)),
+        call("standard_gamma", np.array([2, 3], np.longdouble), dtype="f4"),
+        call("gamma", np.ma.array([1.0, 2.0], mask=[0, 1]), size=np.array([2, 2])),
+    ],
+    ids=str,
+)
+def test_it_takes_what_the_method_takes(each):
+    lazy = draw(default_rng(1), each.name, *each.args, **each.options, chunks=1)
+    assert lazy.dtype.type is each(default_rng(1)).dtype.type
+    assert same(lazy.compute(), each(default_rng(1)))
+
+
+def test_a_lazy_bound_beside_huge_ones():
+    for high in (2**64, [9, 2**63 + 1, 2**64]):
+        agrees(Rund128(1), "integers", da.arange(3, chunks=2), high, dtype="u8", chunks=2)
+
+
 def test_later_changes_do_not_reach_the_array():
     rng, loc = default_rng(1), np.zeros(9)
     first, second = (draw(rng, "normal", loc, chunks=4) for _ in range(2))
@@ -88,10 +117,14 @@ def test_later_changes_do_not_reach_the_array():
     ("size", "chunks"), [((10**12,), 10**7), ((10**6, 10**6), (2000, 5000))], ids=["1-d", "2-d"]
 )
 def test_a_slice_of_a_huge_array_computes_only_its_own_chunk(monkeypatch, size, chunks):
-    filled, fill_runs = [], _core.Sampler.fill_runs
-    monkeypatch.setattr(
-        _core.Sampler, "fill_runs", lambda *args: (filled.append(args[-1].size), fill_runs(*args))
-    )
+    filled = []
+
+    class Spy(ChunkSource):
+        def __getitem__(self, job):
+            filled.append(np.prod(job[1]))
+            return super().__getitem__(job)
+
+    monkeypatch.setattr("rund_bitgen.dask.ChunkSource", Spy)
     rng = default_rng(1)
     lazy = draw(rng, "standard_normal", size=size, chunks=chunks)
     assert rng.position == 10**12

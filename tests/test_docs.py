@@ -21,8 +21,8 @@ SNIPPETS = {
 }
 # From the source, since doctest's own search passes over classes that name the package as home.
 DOCSTRINGS = {
-    f"{file.stem}-{getattr(node, 'name', 'module')}": text
-    for file in sorted(Path(rund_bitgen.__file__).parent.glob("*.py"))
+    f"{file.parent.name}-{file.stem}-{getattr(node, 'name', 'module')}": text
+    for file in sorted(Path(rund_bitgen.__file__).parent.rglob("*.py"))
     for node in ast.walk(ast.parse(file.read_text("utf-8")))
     if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef)
     and ">>>" in (text := ast.get_docstring(node) or "")
@@ -37,7 +37,7 @@ def skip_without_extras(code):
 
 def test_snippets_are_found():
     assert "README.md-0" in SNIPPETS
-    assert "_generator-ReversibleGenerator" in DOCSTRINGS
+    assert "rund_bitgen-_generator-ReversibleGenerator" in DOCSTRINGS
 
 
 @pytest.mark.parametrize("name", SNIPPETS)

@@ -13,7 +13,6 @@ from numpy.random import PCG64, Generator, RandomState
 
 import rund_bitgen
 from rund_bitgen import ReversibleGenerator, Rund128, RundBitGen, default_rng
-from rund_bitgen._arguments import SAFE_RANGES
 
 ONE_OF_EACH = list({c.name: c for c in reversed(ONE_SLOT_A_VALUE)}.values())
 NAMES = sorted({c.name for c in ONE_OF_EACH + ONE_SLOT_A_CALL} | {"shuffle", "spawn"})
@@ -26,7 +25,7 @@ def outcome(call, rng, **more):
             result = call(rng, **more)
     except (TypeError, ValueError, OverflowError, MemoryError) as error:
         return "raises", type(error), str(error)
-    return "returns", type(result), np.asarray(result).dtype, np.shape(result)
+    return "returns", type(result), np.asarray(result).dtype.type, np.shape(result)
 
 
 def agrees(call, **more):
@@ -72,7 +71,18 @@ ODD_VALUES += [10**400, True, np.float32(0.5), np.int8(3), np.array(0.5), "a", N
 ODD_VALUES += [[0.5, 2], [1, -1], [0.5, np.nan], [[1], [2]], [[1], [2, 3]], np.array([3, 4], "u1")]
 
 
-@pytest.mark.parametrize("call", [c for c in ONE_OF_EACH if c.args], ids=str)
+ODD_VALUES += ["3", b"3", ["3"], np.array("3"), np.str_("3"), np.timedelta64(3), np.longdouble(3)]
+ODD_VALUES += [
+    np.uint64(3),
+    np.float16(3),
+    np.array([3, 4], "u8"),
+    np.array([3.0, 4.0]),
+    [3.0, 4.0],
+]
+WITH_PARAMETERS = [c for c in ONE_OF_EACH if c.args] + [call("standard_gamma", 2.0, dtype="f4")]
+
+
+@pytest.mark.parametrize("call", WITH_PARAMETERS, ids=str)
 def test_odd_parameters(call):
     if call.name == "zipf" and np.lib.NumpyVersion(np.__version__) < "2.1.0":
         pytest.skip("this NumPy's own zipf never returns for a huge parameter")
@@ -89,15 +99,6 @@ def test_odd_parameters(call):
         else:
             outcomes.add(agrees(odd, size=size))
     assert outcomes == {"raises", "returns"}
-
-
-@pytest.mark.parametrize("name", SAFE_RANGES)
-def test_numpy_accepts_the_corners_of_each_safe_range(name):
-    low, high = SAFE_RANGES[name]
-    count = next(len(c.args) for c in ONE_OF_EACH if c.name == name)
-    for args in itertools.product([np.nextafter(low, high), np.nextafter(high, low)], repeat=count):
-        assert agrees(call(name, *args), size=0) == "returns"
-        assert getattr(default_rng(1), name)(*args, size=20).size == 20
 
 
 @pytest.mark.parametrize("name", ["normal", "gamma", "poisson", "uniform", "integers"])
@@ -130,6 +131,7 @@ def test_shapes_that_do_not_broadcast(name):
 
 
 INTEGER_TYPES = [bool, np.bool_, int, "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", np.intp]
+INTEGER_TYPES += [np.longlong, np.ulonglong]
 
 
 @pytest.mark.parametrize("dtype", INTEGER_TYPES, ids=str)
@@ -222,17 +224,6 @@ def test_a_failed_whole_call_gives_its_slot_back(bad):
     assert agrees(bad) == "raises"
 
 
-def test_an_interrupted_fill_moves_nothing(monkeypatch):
-    def interrupt(*arguments):
-        raise KeyboardInterrupt
-
-    monkeypatch.setattr(rund_bitgen._core.Sampler, "fill", interrupt)
-    rng = default_rng(1)
-    with pytest.raises(KeyboardInterrupt):
-        rng.random(2**20)
-    assert rng.position == 0
-
-
 @pytest.mark.parametrize("word", [0, 1 << 63, 2**64 - 1])
 def test_extreme_words_end_in_finite_values(word):
     """NumPy's own geometric search would never end on the last."""
@@ -281,5 +272,6 @@ def test_the_public_surface():
 
     tape = {"advance", "direction", "position", "reverse", "seek"}
     assert public(rund_bitgen) == {*rund_bitgen.__all__, "dask", "random"}
-    assert public(ReversibleGenerator) - public(Generator) == tape | {"substream"}
+    assert public(ReversibleGenerator) - public(Generator) == tape | {"branch", "substream"}
+    assert public(rund_bitgen.Branches) == tape | {"branch", *(c.name for c in ONE_OF_EACH)}
     assert public(Rund128) - public(np.random.BitGenerator) == tape | {"jumped"}

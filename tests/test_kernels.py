@@ -72,3 +72,14 @@ def test_an_unknown_kernel_is_a_clear_error():
     result = python("-c", "import rund_bitgen", RUND_BITGEN_KERNEL="neon")
     assert result.returncode == 1
     assert "RUND_BITGEN_KERNEL='neon' is unknown, or not supported" in result.stderr
+
+
+@pytest.mark.parametrize("form", ["-m rund_bitgen", "-mrund_bitgen", "-u -m rund_bitgen", "script"])
+def test_the_command_says_so_in_one_line(tmp_path, form):
+    script = tmp_path / "rund-bitgen"
+    script.write_text("from rund_bitgen._cli import main")
+    result = python(
+        *[script] if form == "script" else form.split(), "check", RUND_BITGEN_KERNEL="neon"
+    )
+    assert (result.returncode, result.stderr.count("\n")) == (1, 1)
+    assert result.stderr.startswith("rund-bitgen: RUND_BITGEN_KERNEL='neon' is unknown")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from cases import BIT_GENERATORS, MMIX
-from numpy.random import Generator
+from numpy.random import Generator, SeedSequence
 
 from rund_bitgen import RUND, CoupledLCG, Recurrence, ReversibleGenerator, Rund128, RundBitGen
 
@@ -48,3 +48,12 @@ def test_a_pickled_generator(cls):
 
 def test_pickled_recurrences():
     assert opened("recurrences") == [RUND, Recurrence(5, 3, 16, f=lambda x: x * x + (x == 1))]
+
+
+def test_a_pickle_with_nested_entropy():
+    """NumPy refuses such a seed from 2.5.1."""
+    for bits in pickle.loads((FROZEN / "nested-v1.pkl").read_bytes()):
+        flat = Rund128(SeedSequence([1, 2, 3], spawn_key=bits.seed_seq.spawn_key and (4, 5, 6)))
+        assert bits.state == flat.state
+        assert bits.seed_seq.entropy == [1, 2, 3]
+        assert bits.spawn(2)[1].state == flat.spawn(2)[1].state

@@ -116,7 +116,7 @@ def source() -> str:
     """Return the C file."""
     sums = accumulate(range(BLOCK - 1), lambda s, _: (RUND128_A * s + 1) % 2**64, initial=0)
     parts = [
-        '#include "reader.h"',
+        '#include "kernels/lanes.h"',
         f'_Static_assert(RUND_LAYERS == {LAYERS} && RUND_BLOCK == {BLOCK}, "see tables.py");',
         f"const uint64_t rund_key_sums[] = {braces(f'{n:#x}u' for n in sums)};",
     ]

@@ -1,0 +1,67 @@
+/* Loops that compilers vectorise unaided. Each kernel's file defines KERNEL_TARGET and then
+   includes this, to get them for its own instruction set.
+
+   They read values through memcpy, since GCC does not vectorise a union's members. */
+#include "lanes.h"
+
+#define KERNEL_LOOPS keys, rescale, short_units, narrow, within
+
+KERNEL_TARGET RUND_INLINE double real_at(const rund_value *value) {
+    double real;
+    memcpy(&real, value, sizeof real);
+    return real;
+}
+
+KERNEL_TARGET RUND_INLINE uint64_t word_at(const rund_value *value) {
+    uint64_t word;
+    memcpy(&word, value, sizeof word);
+    return word;
+}
+
+/* Those of at most a block of consecutive slots of Rund128. */
+KERNEL_TARGET static void keys(uint64_t first, uint64_t increment, size_t count,
+                               uint64_t *restrict out) {
+    for (size_t i = 0; i < count; i++)
+        out[i] = rund_key_after(first, increment, i);
+}
+
+/* Whether the bits of every value lie from low to high. */
+KERNEL_TARGET static bool within(const rund_value *values, size_t count, uint64_t low,
+                                 uint64_t high) {
+    uint64_t outside = 0;
+    for (size_t i = 0; i < count; i++)
+        outside |= word_at(&values[i]) - low > high - low;
+    return !outside;
+}
+
+KERNEL_TARGET static void rescale(rund_value *values, size_t count, double loc, double scale) {
+    for (size_t i = 0; i < count; i++) {
+        double real = loc + scale * real_at(&values[i]);
+        memcpy(&values[i], &real, sizeof real);
+    }
+}
+
+/* From words to their top 24 bits in [0, 1), as NumPy makes a float32. */
+KERNEL_TARGET static void short_units(rund_value *values, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        double real = (double)(int32_t)(word_at(&values[i]) >> 40) * 0x1p-24;
+        memcpy(&values[i], &real, sizeof real);
+    }
+}
+
+/* To float32, or to integers of `size` bytes. */
+KERNEL_TARGET static void narrow(const rund_value *restrict values, size_t count, bool real,
+                                 size_t size, void *restrict out) {
+    if (real)
+        for (size_t i = 0; i < count; i++)
+            ((float *)out)[i] = (float)real_at(&values[i]);
+    else if (size == 4)
+        for (size_t i = 0; i < count; i++)
+            ((uint32_t *)out)[i] = (uint32_t)word_at(&values[i]);
+    else if (size == 2)
+        for (size_t i = 0; i < count; i++)
+            ((uint16_t *)out)[i] = (uint16_t)word_at(&values[i]);
+    else
+        for (size_t i = 0; i < count; i++)
+            ((uint8_t *)out)[i] = (uint8_t)word_at(&values[i]);
+}

@@ -1,0 +1,104 @@
+/* The table of distributions. Python, Dask, branches and Numba all draw through it.
+
+   A row gives a method's name, its result, the rule for each parameter, and what is special
+   about it. Its sampler is the function rund_sample_<name>. To add a distribution, add a row
+   here and a signature in rund_bitgen/_sampling/methods.py. */
+#ifndef RUND_TABLE_H
+#define RUND_TABLE_H
+
+#include "basic.h"
+
+// clang-format off
+#define RUND_METHODS(ROW) \
+    ROW(beta,                 'd', TAKES(&positive, &positive)) \
+    ROW(binomial,             'q', TAKES(&count, &probability)) \
+    ROW(chisquare,            'd', TAKES(&positive)) \
+    ROW(exponential,          'd', TAKES(&non_negative), .basic = RUND_EXPONENTIALS) \
+    ROW(f,                    'd', TAKES(&positive, &positive)) \
+    ROW(gamma,                'd', TAKES(&non_negative, &non_negative)) \
+    ROW(geometric,            'q', TAKES(&probability_above_0)) \
+    ROW(gumbel,               'd', TAKES(&real, &non_negative)) \
+    ROW(hypergeometric,       'q', TAKES(&population, &population, &count), \
+        PROVIDED(sample_fits, "nsample <= ngood + nbad")) \
+    ROW(integers,             'q', TAKES(&bound, &bound), OPTIONS(RUND_DTYPE | RUND_ENDPOINT), \
+        PROVIDED(bounds_fit, "low and high in order, and within the range of dtype"), \
+        .basic = RUND_INTEGERS, .shortcut = rund_integers_in_a_batch) \
+    ROW(laplace,              'd', TAKES(&real, &non_negative)) \
+    ROW(logistic,             'd', TAKES(&real, &non_negative)) \
+    ROW(lognormal,            'd', TAKES(&real, &non_negative)) \
+    ROW(logseries,            'q', TAKES(&probability_below_1)) \
+    ROW(negative_binomial,    'q', TAKES(&positive_number, &probability_above_0), \
+        PROVIDED(rate_fits, "(1 - p) / p (n + 10 sqrt(n)) <= 9.2e18")) \
+    ROW(noncentral_chisquare, 'd', TAKES(&positive, &non_negative)) \
+    ROW(noncentral_f,         'd', TAKES(&positive, &positive, &non_negative)) \
+    ROW(normal,               'd', TAKES(&real, &non_negative), .basic = RUND_NORMALS) \
+    ROW(pareto,               'd', TAKES(&positive)) \
+    ROW(poisson,              'q', TAKES(&rate)) \
+    ROW(power,                'd', TAKES(&positive)) \
+    ROW(random,               'd', OPTIONS(RUND_DTYPE | RUND_OUT), .basic = RUND_UNITS, \
+        .float32 = RUND_ROW_random_float32) \
+    ROW(rayleigh,             'd', TAKES(&non_negative)) \
+    ROW(standard_cauchy,      'd', OPTIONS(0)) \
+    ROW(standard_exponential, 'd', OPTIONS(RUND_DTYPE | RUND_METHOD | RUND_OUT), \
+        .basic = RUND_EXPONENTIALS, .inverse = RUND_ROW_inverse_exponential) \
+    ROW(standard_gamma,       'd', TAKES(&non_negative), OPTIONS(RUND_DTYPE | RUND_OUT), \
+        .float32 = RUND_ROW_standard_gamma_float32) \
+    ROW(standard_normal,      'd', OPTIONS(RUND_DTYPE | RUND_OUT), .basic = RUND_NORMALS) \
+    ROW(standard_t,           'd', TAKES(&positive)) \
+    ROW(triangular,           'd', TAKES(&real, &real, &real), \
+        PROVIDED(corners_in_order, "left <= mode <= right, and left < right")) \
+    ROW(uniform,              'd', TAKES(&real, &real), .basic = RUND_UNITS, \
+        PROVIDED(range_fits, "a finite high - low >= 0")) \
+    ROW(vonmises,             'd', TAKES(&real, &non_negative)) \
+    ROW(wald,                 'd', TAKES(&positive, &positive)) \
+    ROW(weibull,              'd', TAKES(&non_negative)) \
+    ROW(zipf,                 'q', TAKES(&above_1))
+
+/* What a method's options select. Where there is no variant, a float32 is the double, rounded. */
+#define RUND_VARIANTS(ROW) \
+    ROW(inverse_exponential,         'd', .float32 = RUND_ROW_inverse_exponential_float32) \
+    ROW(inverse_exponential_float32, 'd', OPTIONS(0)) \
+    ROW(random_float32,              'd', .basic = RUND_SHORT_UNITS) \
+    ROW(standard_gamma_float32,      'd', TAKES(&non_negative))
+// clang-format on
+
+#define RUND_NUMBER(name, ...) RUND_ROW_##name,
+typedef enum { RUND_METHODS(RUND_NUMBER) RUND_VARIANTS(RUND_NUMBER) RUND_ROWS } rund_row_number;
+#undef RUND_NUMBER
+
+typedef struct {
+    rund_distribution about;
+    rund_row_number number;
+    rund_definition *definition;
+    /* The definition, for elements [0, count) of a batch. */
+    void (*define)(const rund_batch *batch, const rund_parameters *p, rund_value *out);
+    bool (*related)(const rund_value *parameters);
+    rund_basic basic;
+    rund_shortcut *shortcut;          /* one that needs no kernel */
+    rund_row_number float32, inverse; /* 0 for none */
+} rund_row;
+
+static inline const rund_row *rund_row_of(const rund_distribution *distribution) {
+    return (const rund_row *)distribution;
+}
+
+static inline int rund_arity(const rund_row *row) {
+    return !!row->about.rules[0] + !!row->about.rules[1] + !!row->about.rules[2];
+}
+
+RUND_INLINE bool rund_obeys(const rund_rule *rule, rund_value value) {
+    return RUND_LIKELY(value.word - rule->low.word <= rule->high.word - rule->low.word) ||
+           (rule->nan && value.real != value.real) || (rule->negative_zero && value.real == 0);
+}
+
+/* Whether NumPy takes these parameters. */
+RUND_INLINE bool rund_is_valid(const rund_row *row, const rund_value *p) {
+    const rund_rule *const *rules = row->about.rules;
+    return (!rules[0] || rund_obeys(rules[0], p[0])) && (!rules[1] || rund_obeys(rules[1], p[1])) &&
+           (!rules[2] || rund_obeys(rules[2], p[2])) && (!row->related || row->related(p));
+}
+
+/* One value from the engine's next slot, for valid parameters. */
+rund_value rund_draw_valid(const rund_row *row, rund_engine *engine, const rund_value *p);
+
+#endif

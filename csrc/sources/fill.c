@@ -1,0 +1,236 @@
+/* Finds the slots of a request's elements, and shares the elements among threads. */
+#include <stdlib.h>
+
+#include "filler.h"
+
+enum {
+    FEW = 12,      /* values, for which a batch's set-up would cost more than it saves */
+    TILE = 1 << 15 /* values */
+};
+
+/* The slots that each element of the view gives. */
+static size_t slots_each(const rund_source *source, size_t total) {
+    return source->count > 1 ? total / (size_t)source->count : total;
+}
+
+/* Branches that give a few slots each pass them as they go. All else moves afterwards. */
+static bool moves_as_it_goes(const rund_source *source, size_t each) {
+    return source->groups && each <= RUND_BATCH / 2;
+}
+
+/* A copy that faces forwards, at the start of the next block of `count` slots. */
+static rund_engine start_of_block(rund_engine engine, size_t count) {
+    if (engine.direction < 0) {
+        rund_reverse(&engine);
+        rund_shift(&engine, -(int64_t)count);
+    }
+    return engine;
+}
+
+/* One thread's share of the work. */
+typedef struct {
+    rund_filler filler;
+    const rund_source *source;
+    rund_engine cursor; /* on a tape or a chunk: short jumps cost less than long ones */
+    int64_t at;         /* the cursor's slot in the block */
+    rund_status status;
+} part;
+
+/* Writes elements [start, start + total) to `out`. */
+static void fill_range(part *part, size_t start, size_t total, char *out) {
+    const rund_source *source = part->source;
+    const rund_request *request = part->filler.reader.request;
+    size_t each = slots_each(source, request->total);
+    if (moves_as_it_goes(source, each)) {
+        if (!rund_fill_from_branches(&part->filler, source, each, start, total, out))
+            part->status = RUND_BAD_POSITION;
+        return;
+    }
+    for (size_t end = start + total, count; start < end; start += count) {
+        size_t run = start / each;
+        int64_t slot = (int64_t)(start % each);
+        if (source->groups) {
+            part->cursor =
+                start_of_block(rund_branch_engine(rund_branch_in_view(source, run)), each);
+            part->at = 0;
+        } else if (source->indices) {
+            slot += source->indices[run];
+        }
+        count = rund_least(end - start, each - start % each);
+        rund_shift(&part->cursor, slot - part->at);
+        rund_fill_from_tape(&part->filler, &part->cursor, start, count, out);
+        part->at = slot + (int64_t)count;
+        out += count * request->size;
+    }
+}
+
+/* Copies `height` rows of a tile, from column `first` on, into a Fortran-ordered array. */
+RUND_INLINE void transpose(const char *tile, size_t pitch, size_t height, size_t first,
+                           size_t width, const rund_layout *columns, size_t size, char *out) {
+    ptrdiff_t index[RUND_MOST_AXES], offset = 0;
+    for (int axis = columns->rank - 1; axis >= 0; axis--) {
+        index[axis] = (ptrdiff_t)(first % (size_t)columns->lengths[axis]);
+        first /= (size_t)columns->lengths[axis];
+        offset += index[axis] * columns->strides[axis];
+    }
+    for (size_t column = 0; column < width; column++) {
+        for (size_t row = 0; row < height; row++)
+            memcpy(out + offset + row * size, tile + (row * pitch + column) * size, size);
+        for (int axis = columns->rank - 1; axis >= 0; axis--) {
+            offset += columns->strides[axis];
+            if (++index[axis] < columns->lengths[axis])
+                break;
+            offset -= index[axis] * columns->strides[axis];
+            index[axis] = 0;
+        }
+    }
+}
+
+/* Slots run along a row, and a Fortran-ordered array's memory runs down a column. So fill a tile
+   of several rows at a time, and write it out in whole cache lines. */
+static void fill_rows(part *part, size_t top, size_t bottom, char *tile) {
+    const rund_request *request = part->filler.reader.request;
+    size_t size = request->size, columns = request->total / request->rows;
+    bool slow_jumps = part->source->engine && part->source->engine->table;
+    size_t most_width = rund_least(columns, slow_jumps ? TILE : TILE / (256 / size));
+    /* Rows a power of two apart would compete for the same few cache lines. */
+    size_t pitch = most_width < columns ? most_width + 16 : columns;
+    for (size_t row = top, height; row < bottom; row += height) {
+        height = rund_least(bottom - row, TILE / most_width);
+        for (size_t column = 0, width; column < columns; column += width) {
+            width = rund_least(columns - column, most_width);
+            if (width == columns)
+                fill_range(part, row * columns, height * columns, tile);
+            else
+                for (size_t i = 0; i < height; i++)
+                    fill_range(part, (row + i) * columns + column, width, tile + i * pitch * size);
+            char *out = request->out + row * size;
+            if (size == 8)
+                transpose(tile, pitch, height, column, width, &request->columns, 8, out);
+            else
+                transpose(tile, pitch, height, column, width, &request->columns, 4, out);
+        }
+    }
+}
+
+typedef struct {
+    const rund_source *source;
+    const rund_request *request;
+    size_t parts;
+    char *tiles;
+    rund_status statuses[RUND_MOST_THREADS];
+} job;
+
+enum { TILE_BYTES = (TILE + 1024) * sizeof(rund_value) }; /* with room for the rows' padding */
+
+static void fill_part(void *argument, size_t number) {
+    job *job = argument;
+    const rund_source *source = job->source;
+    const rund_request *request = job->request;
+    part part;
+    rund_filler_open(&part.filler, request);
+    part.source = source;
+    part.at = 0;
+    part.status = RUND_OK;
+    if (source->engine)
+        part.cursor = start_of_block(*source->engine, request->total);
+
+    size_t each = slots_each(source, request->total);
+    size_t unit = request->rows                    ? request->total / request->rows
+                  : moves_as_it_goes(source, each) ? each
+                                                   : 1;
+    size_t units = request->total / unit, share = (units + job->parts - 1) / job->parts;
+    size_t first = rund_least(number * share, units), last = rund_least(first + share, units);
+    if (request->rows)
+        fill_rows(&part, first, last, job->tiles + number * TILE_BYTES);
+    else
+        fill_range(&part, first * unit, (last - first) * unit,
+                   request->out + first * unit * request->size);
+    job->statuses[number] = part.status;
+}
+
+/* With no jump and no batch. */
+static void fill_few(rund_engine *engine, const rund_request *request) {
+    size_t total = request->total;
+    rund_value p[3][FEW], values[FEW];
+    for (int j = 0; j < 3; j++)
+        if (request->operands[j].data)
+            rund_gather(&request->operands[j], 0, total, p[j]);
+    for (size_t drawn = 0; drawn < total; drawn++) {
+        size_t i = engine->direction > 0 ? drawn : total - 1 - drawn;
+        rund_value own[3];
+        for (int j = 0; j < 3; j++)
+            own[j] = request->operands[j].data ? p[j][i] : request->operands[j].number;
+        values[i] = rund_draw_valid(request->row, engine, own);
+    }
+    rund_deliver(request, values, total, request->out);
+}
+
+size_t rund_useful_parts(const rund_request *request) {
+    return rund_least(request->total >> (request->row->basic ? 18 : 16), RUND_MOST_THREADS);
+}
+
+rund_status rund_fill(const rund_source *source, const rund_request *request, size_t workers,
+                      rund_runner *runner) {
+    size_t total = request->total, each = slots_each(source, total);
+    bool is_tape = source->engine && !source->indices;
+    if (!total)
+        return RUND_OK;
+    if (is_tape && total <= FEW && !request->rows) {
+        fill_few(source->engine, request);
+        return RUND_OK;
+    }
+    job job;
+    job.source = source;
+    job.request = request;
+    job.parts = rund_least(workers, rund_useful_parts(request));
+    job.parts += !job.parts;
+    job.tiles = request->rows ? malloc(job.parts * TILE_BYTES) : NULL;
+    if (request->rows && !job.tiles)
+        return RUND_NO_MEMORY;
+    if (job.parts > 1)
+        runner(fill_part, &job, job.parts);
+    else
+        fill_part(&job, 0);
+    free(job.tiles);
+
+    for (size_t number = 0; number < job.parts; number++) {
+        if (job.statuses[number]) {
+            rund_give_back(source, total);
+            return job.statuses[number];
+        }
+    }
+    if (is_tape)
+        rund_pass(source->engine, (int64_t)total);
+    else if (source->groups && !moves_as_it_goes(source, each))
+        return rund_move(source, RUND_ADVANCE, &(int64_t){(int64_t)each}, 0);
+    return RUND_OK;
+}
+
+void rund_give_back(const rund_source *source, size_t total) {
+    int64_t each = (int64_t)slots_each(source, total);
+    if (source->engine && !source->indices)
+        rund_pass(source->engine, -each);
+    for (size_t i = 0; source->groups && i < (size_t)source->count; i++) {
+        uint64_t *branch = rund_branch_in_view(source, i);
+        rund_branch_shift(branch, rund_u128_signed(-each * rund_branch_direction(branch)));
+    }
+}
+
+rund_status rund_draw_values(const rund_source *source, const rund_distribution *distribution,
+                             const rund_value *parameters, size_t total, size_t size, void *out) {
+    rund_request request;
+    request.row = rund_row_of(distribution);
+    for (int j = 0; j < 3; j++) {
+        request.operands[j].number = parameters[j];
+        request.operands[j].data = NULL;
+    }
+    request.total = total;
+    request.size = size;
+    request.out = out;
+    request.rows = 0;
+    /* As in NumPy, `integers` does not look at the bounds of an empty result. */
+    if (!rund_request_is_valid(&request) && (total || request.row->basic != RUND_INTEGERS))
+        return RUND_BAD_PARAMETER;
+    return rund_fill(source, &request, 1, NULL);
+}

@@ -1,0 +1,144 @@
+#include "filler.h"
+
+void rund_filler_open(rund_filler *filler, const rund_request *request) {
+    filler->memo.total = request->total;
+    filler->memo.ready = false;
+    rund_reader_open(&filler->reader, request, &filler->memo);
+}
+
+void rund_deliver(const rund_request *request, const rund_value *values, size_t count, char *out) {
+    if (request->size != sizeof *values)
+        rund_kernel_for(count)->narrow(values, count, request->row->about.result == 'd',
+                                       request->size, out);
+    else if ((const char *)values != out)
+        memcpy(out, values, count * sizeof *values);
+}
+
+/* Where `count` values are best made: in their place, if whole vectors of them fit there. */
+static rund_value *workplace(rund_filler *filler, size_t count, char *out) {
+    bool fits = filler->reader.request->size == sizeof(rund_value) && count == rund_padded(count);
+    return fits ? (rund_value *)out : filler->values;
+}
+
+/* Runs the sampler on the first `count` slots of the batch. */
+static void sample(rund_filler *filler, size_t start, size_t count, char *out) {
+    const rund_request *request = filler->reader.request;
+    const rund_row *row = request->row;
+    const rund_parameters *p = &filler->reader.parameters;
+    rund_batch *batch = &filler->batch;
+    rund_value *values = workplace(filler, count, out);
+    batch->count = count;
+    rund_read(&filler->reader, start, count);
+    if (!(row->shortcut && row->shortcut(batch, p, values)))
+        row->define(batch, p, values);
+    rund_deliver(request, values, count, out);
+}
+
+static void set_slot(rund_batch *batch, size_t i, rund_slot slot) {
+    batch->words[i] = slot.word;
+    batch->keys[i] = slot.key;
+}
+
+/* At most a batch, slot by slot. */
+static void by_slot(rund_filler *filler, rund_engine *engine, size_t start, size_t count,
+                    char *out) {
+    const rund_request *request = filler->reader.request;
+    if (rund_is_wide(engine)) {
+        rund_u128 state = rund128_state(engine), b = engine->ahead.increment;
+        for (size_t i = 0; i < count; i++, state = rund128_step(state, b))
+            set_slot(&filler->batch, i, (rund_slot){rund128_output(state), state.low});
+        rund128_set(engine, state);
+    } else if (request->row->basic == RUND_UNITS) {
+        for (size_t i = 0; i < count; i++)
+            filler->values[i].real = rund_next_double(engine);
+        rund_read(&filler->reader, start, count);
+        if (rund_arity(request->row))
+            rund_rescale(RUND_UNITS, &filler->reader.parameters, count, filler->values);
+        rund_deliver(request, filler->values, count, out);
+        return;
+    } else {
+        for (size_t i = 0; i < count; i++)
+            set_slot(&filler->batch, i, rund_draw_slot(engine));
+    }
+    sample(filler, start, count, out);
+}
+
+/* Whether the kernels can run the sampler as they make the words. */
+static bool is_fused(const rund_filler *filler, const rund_value *numbers) {
+    rund_basic basic = filler->reader.request->row->basic;
+    if (basic == RUND_INTEGERS)
+        return rund_are_scalars(&filler->reader.parameters) && rund_span(numbers) < UINT32_MAX;
+    return basic != RUND_NOT_BASIC;
+}
+
+static void rescale(rund_filler *filler, size_t start, size_t count, rund_value *values) {
+    const rund_row *row = filler->reader.request->row;
+    const rund_parameters *p = &filler->reader.parameters;
+    if (!rund_arity(row) || row->basic == RUND_INTEGERS)
+        return;
+    for (size_t at = 0, piece; at < count; at += piece) {
+        piece = rund_are_scalars(p) ? count : rund_least(count - at, RUND_BATCH);
+        rund_read(&filler->reader, start + at, piece);
+        rund_rescale(row->basic, p, piece, values + at);
+    }
+}
+
+void rund_fill_from_tape(rund_filler *filler, rund_engine *engine, size_t start, size_t total,
+                         char *out) {
+    const rund_request *request = filler->reader.request;
+    const rund_operand *p = request->operands;
+    const rund_value numbers[] = {p[0].number, p[1].number, p[2].number};
+    size_t size = request->size;
+    uint64_t b = engine->ahead.increment.low;
+    bool fused = is_fused(filler, numbers);
+    /* Where scalar code does the work, wide vectors would only lower the clock on some CPUs. */
+    bool vectorised = request->row->basic || request->row->shortcut;
+    /* Whole vectors are stored fastest from the start of a cache line. */
+    size_t head = size == sizeof(rund_value) && total > RUND_BLOCK
+                      ? (64 - (uintptr_t)out % 64) % 64 / size
+                      : 0;
+    rund_lanes lanes;
+    const rund_kernel *kernel = NULL;
+    for (size_t at = 0, count; at < total; at += count, out += count * size) {
+        if (at == head && vectorised)
+            kernel = rund_open_lanes(&lanes, engine, total - at);
+        count =
+            at < head ? head : rund_least(total - at, kernel && fused ? RUND_BLOCK : RUND_BATCH);
+        if (!kernel || count < RUND_MAX_LANES) {
+            by_slot(filler, engine, start + at, count, out);
+            continue;
+        }
+        count -= count % RUND_MAX_LANES;
+        if (fused) {
+            rund_value *values = workplace(filler, count, out);
+            rund_run_lanes(request->row->basic, kernel, &lanes, b, numbers, count, values);
+            rescale(filler, start + at, count, values);
+            rund_deliver(request, values, count, out);
+        } else {
+            kernel->keys(lanes.x[0], b, count, filler->batch.keys);
+            kernel->words(&lanes, count, (rund_value *)filler->batch.words);
+            sample(filler, start + at, count, out);
+        }
+        rund128_set(engine, (rund_u128){lanes.x[0], lanes.y[0]});
+    }
+}
+
+bool rund_fill_from_branches(rund_filler *filler, const rund_source *source, size_t each,
+                             size_t start, size_t total, char *out) {
+    bool wrapped = false;
+    for (size_t at = 0, count; at < total; at += count) {
+        size_t first = (start + at) / each;
+        count = rund_least(total - at, RUND_BATCH / each * each);
+        for (size_t i = 0; i < count; i += each) {
+            uint64_t *branch = rund_branch_in_view(source, first++);
+            /* Backwards, the block's last slot comes first. */
+            size_t step = (size_t)rund_branch_direction(branch), last = step == 1 ? 0 : each - 1;
+            for (size_t j = 0; j < each; j++) {
+                wrapped |= rund_branch_is_at_end(branch);
+                set_slot(&filler->batch, i + last + j * step, rund_branch_draw(branch));
+            }
+        }
+        sample(filler, start + at, count, out + at * filler->reader.request->size);
+    }
+    return !wrapped;
+}

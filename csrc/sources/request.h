@@ -1,0 +1,56 @@
+/* A request is a checked call: a sampler, its parameters, and the array to fill. */
+#ifndef RUND_REQUEST_H
+#define RUND_REQUEST_H
+
+#include "samplers/table.h"
+
+enum { RUND_MOST_AXES = 64 };
+
+/* Steps through an array in C order. Neighbouring axes are merged where they can be. */
+typedef struct {
+    int rank;
+    ptrdiff_t lengths[RUND_MOST_AXES], strides[RUND_MOST_AXES];
+} rund_layout;
+
+/* Adds an axis after the others. */
+void rund_layout_append(rund_layout *layout, ptrdiff_t length, ptrdiff_t stride);
+
+/* A parameter: one number, or the caller's own array, read where it lies. */
+typedef struct {
+    rund_value number;
+    const char *data;   /* NULL for a number */
+    char kind;          /* of the array's elements: 'i', 'u', 'f', or 'b' for a bool */
+    size_t size;        /* and their bytes */
+    bool real;          /* whether the sampler wants doubles */
+    rund_layout layout; /* stretched to the result's shape */
+} rund_operand;
+
+/* Reads elements [start, start + count). */
+void rund_gather(const rund_operand *operand, size_t start, size_t count, rund_value *out);
+
+typedef struct {
+    const rund_row *row;
+    rund_operand operands[3];
+    size_t total, size; /* the values, and the bytes of each */
+    char *out;
+    /* If `out` is in Fortran order, the length of its first axis and the layout of the others.
+       Else 0. */
+    size_t rows;
+    rund_layout columns;
+} rund_request;
+
+/* Whether NumPy takes the parameters. */
+bool rund_request_is_valid(const rund_request *request);
+
+/* Room for a batch's parameters. */
+typedef struct {
+    _Alignas(64) rund_value values[3][RUND_BATCH];
+    rund_parameters parameters;
+    const rund_request *request;
+} rund_reader;
+
+void rund_reader_open(rund_reader *reader, const rund_request *request, rund_memo *memo);
+/* Points reader->parameters at those of at most a batch of elements. */
+void rund_read(rund_reader *reader, size_t start, size_t count);
+
+#endif

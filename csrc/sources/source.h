@@ -1,0 +1,32 @@
+/* A source fills a request from its slots: those of a tape, of a chunk, or of branches. */
+#ifndef RUND_SOURCE_H
+#define RUND_SOURCE_H
+
+#include "engine/branch.h"
+#include "request.h"
+
+static inline int64_t rund_view_at(const rund_source *source, size_t i) {
+    return source->indices ? source->indices[i] : source->start + (int64_t)i * source->step;
+}
+
+static inline uint64_t *rund_branch_in_view(const rund_source *source, size_t i) {
+    return rund_branch_at(source->groups, (size_t)rund_view_at(source, i));
+}
+
+/* Calls job(argument, part) for each part from 0 up to `parts`, perhaps at once. */
+typedef void rund_job(void *argument, size_t part);
+typedef void rund_runner(rund_job *job, void *argument, size_t parts);
+
+enum { RUND_MOST_THREADS = 256 };
+
+/* Fills the request and passes its slots, in at most `workers` parts. The runner is needed only
+   for more than one. */
+rund_status rund_fill(const rund_source *source, const rund_request *request, size_t workers,
+                      rund_runner *runner);
+/* How many parts would repay their threads. */
+size_t rund_useful_parts(const rund_request *request);
+
+/* Undoes any call that took `total` slots. */
+void rund_give_back(const rund_source *source, size_t total);
+
+#endif

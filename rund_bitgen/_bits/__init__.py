@@ -1,0 +1,1 @@
+"""The recurrence, saved states, and the three bit generators."""

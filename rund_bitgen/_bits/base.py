@@ -1,0 +1,182 @@
+"""What the three bit generators share: the tape, and NumPy's protocol."""
+
+from collections.abc import Mapping
+from math import gcd
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from numpy.random import BitGenerator, SeedSequence
+from numpy.random.bit_generator import ISeedSequence, ISpawnableSeedSequence
+
+from .._checks import below, integer
+from . import seeds
+from .state import State, from_dict, to_dict
+from .tape import Tape
+
+GOLDEN = 0x9E3779B97F4A7C15F39CC0605CEDC835  # 2**128 over the golden ratio: PCG64DXSM's jump
+
+Bits = TypeVar("Bits", bound="ReversibleBitGenerator")
+
+
+class ReversibleBitGenerator(BitGenerator):
+    """A bit generator that stands between two slots of a tape, and takes one slot a draw."""
+
+    # NumPy's generators take whatever `.lock` is. Ours hides the base class's, which before
+    # NumPy 2.4 would deadlock if a shuffled sequence or a warning hook looked at the generator.
+    __slots__ = ("_seeds", "_tape", "lock")
+
+    _wide: ClassVar[bool] = False
+    _only_rund: ClassVar[bool] = False
+    lock: Any
+
+    def __init__(self, seed_seq: ISeedSequence | None, tape: Tape) -> None:
+        # NumPy's __init__ would null the state pointer that generators have copied.
+        if hasattr(self, "_tape"):
+            raise TypeError(f"this {type(self).__name__} is already initialised; make a new one")
+        self._tape, self._seeds, self.lock = tape, seed_seq, tape.lock
+        BitGenerator.__init__(self, seeds.UNUSED)
+        tape.bind(self.capsule, self._only_rund)
+
+    @property
+    def seed_seq(self) -> ISeedSequence:
+        """The seed sequence, which `spawn` uses."""
+        with self.lock:
+            if self._seeds is None:  # a branch makes its own only when asked
+                self._seeds = SeedSequence(self._tape.origin)
+            return self._seeds
+
+    _seed_seq = seed_seq  # where Dask and SciPy look
+
+    @classmethod
+    def _read(cls, saved: object) -> State:
+        return from_dict(cls.__name__, saved, wide=cls._wide)
+
+    def _child(self, seed_seq: Any) -> Self:
+        return type(self)(seed_seq)  # type: ignore[call-arg]
+
+    @property
+    def direction(self) -> int:
+        """+1 forwards, or -1 backwards. It can be assigned."""
+        return self._tape.direction
+
+    @direction.setter
+    def direction(self, direction: int) -> None:
+        self._tape.direction = direction
+
+    @property
+    def position(self) -> int:
+        """Net slots passed since construction; negative before the start."""
+        return self._tape.position
+
+    def reverse(self) -> Self:
+        """Turn round, so that the next draw repeats the last one, and return self."""
+        self._tape["reverse", 0]
+        return self
+
+    def advance(self, n: int) -> Self:
+        """Move as if `n` draws were made in the current direction, and return self.
+
+        `n` is any integer, negative or huge.
+        """
+        self._tape.advance(n)
+        return self
+
+    def seek(self, p: int) -> Self:
+        """Go to position `p`, keep the direction, and return self."""
+        self._tape.seek(p)
+        return self
+
+    def jumped(self, jumps: int = 1) -> Self:
+        """Return a far-away copy, with the same direction, at position 0.
+
+        Each jump is 0.618 of the period along the tape, whatever the direction. The copy's seed
+        sequence comes from where it lands, so its `spawn` is reproducible.
+        """
+        jumps = integer("jumps", jumps)
+        far = Tape.at(self._tape.snapshot())
+        stride = GOLDEN * far.period >> 128
+        while gcd(stride, far.period) != 1:
+            stride += 1
+        far.seek(far.position + jumps * stride)
+        state = far.snapshot()._replace(position=0)
+        return assemble(type(self), seeds.seed_seq_at(state), Tape.at(state), vars(self))
+
+    def spawn(self, n_children: int) -> list[Self]:
+        """Return fresh children with the same recurrence, facing forwards at position 0."""
+        n_children = below("n_children", n_children, 2**31)
+        with self.lock:
+            seed_seq = self.seed_seq
+            if not isinstance(seed_seq, ISpawnableSeedSequence):
+                raise TypeError(f"a {type(seed_seq).__name__} cannot spawn; use a SeedSequence")
+            return [self._child(child) for child in seed_seq.spawn(n_children)]
+
+    def random_raw(self, size: Any = None, output: bool = True) -> Any:
+        """Return the raw output of the next slot, or a uint64 array of shape `size`.
+
+        Backwards, the last value comes first. With ``output=False`` the slots are only passed.
+        """
+        if not output:
+            # NumPy passes the sum of a tuple's lengths, not their product.
+            lengths = [1] if size is None else np.ravel(size).tolist()
+            self.advance(sum(below("size", length, 2**63) for length in lengths))
+            return None
+        return self._tape.raws(size)
+
+    @property
+    def state(self) -> dict[str, Any]:
+        """The whole state, as a fresh dict that survives JSON.
+
+        Assigning one restores it. A bad one raises and changes nothing.
+        """
+        return to_dict(type(self).__name__, self._tape.snapshot())
+
+    @state.setter
+    def state(self, value: Mapping[str, Any]) -> None:
+        self._tape.load(self._read(value))
+
+    def __reduce__(self) -> Any:
+        with self.lock:
+            return restore, (type(self), self.state, seeds.saved(self.seed_seq), vars(self))
+
+    def __getstate__(self) -> Any:
+        return self.state, self.seed_seq
+
+    def __setstate__(self, saved: Any) -> None:
+        state, seed_seq = (saved, self._seeds) if isinstance(saved, dict) else (saved[0], saved[1])
+        self.state, self._seeds = state, seed_seq
+
+    def __repr__(self) -> str:
+        state = self._tape.snapshot()
+        recurrence = "" if self._wide else f" recurrence={state.recurrence}"
+        seed_seq = " ".join(repr(self.seed_seq).split()).replace("( ", "(").replace(", )", ")")
+        return (
+            f"<{type(self).__name__}{recurrence} direction={state.direction:+} "
+            f"position={state.position} seed_seq={seed_seq}>"
+        )
+
+
+def tape_of(bits: ReversibleBitGenerator) -> Tape:
+    """Return a bit generator's tape."""
+    return bits._tape
+
+
+def assemble(
+    cls: type[Bits],
+    seed_seq: ISeedSequence | None,
+    tape: Tape,
+    attributes: dict[str, Any] | None = None,
+) -> Bits:
+    """Return a bit generator on `tape`. Only a branch has no seed sequence."""
+    bits = cls.__new__(cls)
+    ReversibleBitGenerator.__init__(bits, seed_seq, tape)
+    if attributes:
+        vars(bits).update(attributes)
+    return bits
+
+
+def restore(cls: type[Bits], saved: object, seed: Any, attributes: dict[str, Any]) -> Bits:
+    """Rebuild a bit generator. Saved pickles name this function: it must not change."""
+    return assemble(cls, seeds.opened(seed), Tape.at(cls._read(saved)), attributes)
+
+
+restore.__module__ = "rund_bitgen._base"

@@ -1,0 +1,40 @@
+"""The warning that a generator has begun to repeat itself."""
+
+import warnings
+
+from .._checks import caller_level
+from .tape import Tape
+
+
+class PeriodWarning(RuntimeWarning):
+    """A generator's draws have run past its period, so its values repeat."""
+
+    __module__ = "rund_bitgen"
+
+
+class PeriodWatch:
+    """The stretch of tape that holds position 0 and all of one generator's draws."""
+
+    def __init__(self, tape: Tape, name: str) -> None:
+        self._tape, self._name = tape, name
+        self._low = self._high = 0
+        self._warned = False
+
+    def expect(self, count: int) -> None:
+        """Warn, once, if the next `count` draws make the stretch longer than the period.
+
+        This comes before the draws, so that a warning raised as an error moves nothing.
+        """
+        if self._warned or not count:
+            return
+        start = self._tape.position
+        end = start + count * self._tape.direction
+        low, high = min(self._low, start, end), max(self._high, start, end)
+        if high - low > self._tape.period:
+            message = (
+                f"draws from position {low} to {high} run past {self._name}'s period of "
+                f"{self._tape.period} slots, so values repeat; Rund128's period is 2**128"
+            )
+            warnings.warn(message, PeriodWarning, stacklevel=caller_level())
+            self._warned = True
+        self._low, self._high = low, high

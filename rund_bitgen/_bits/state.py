@@ -1,0 +1,82 @@
+"""A bit generator's whole state as a value, and its saved form, the state dict."""
+
+from typing import Any, NamedTuple
+
+from .._checks import below, entry, integer, require_version
+from .recurrence import Recurrence, period_fault
+
+VERSION = 1
+
+
+class WideRecurrence(NamedTuple):
+    """Rund128's recurrence: x + m y goes to a (x + m y) + increment, modulo m**2."""
+
+    increment: int
+    a: int = 0xDA942042E4DD58B5
+    m: int = 2**64
+
+
+class State(NamedTuple):
+    """All there is to know of a bit generator, but for its seed sequence."""
+
+    recurrence: Recurrence | WideRecurrence
+    x: int
+    y: int
+    direction: int = 1
+    position: int = 0
+
+
+def with_full_period(recurrence: object) -> Recurrence:
+    """Return `recurrence`, if a bit generator can run it."""
+    if not isinstance(recurrence, Recurrence):
+        raise TypeError(f"recurrence must be a Recurrence, not {type(recurrence).__name__}")
+    if not recurrence.full_period:
+        raise ValueError(f"{recurrence} does not have a full period: {period_fault(recurrence)}")
+    return recurrence
+
+
+def to_dict(name: str, state: State) -> dict[str, Any]:
+    """Return the state dict of the bit generator class `name`."""
+    recurrence = state.recurrence
+    parameters: dict[str, Any]
+    if isinstance(recurrence, WideRecurrence):
+        parameters = {"increment": recurrence.increment}
+    else:
+        function = {"k": recurrence.k} if recurrence.f is None else {"f": list(recurrence.f)}
+        parameters = {"a": recurrence.a, "b": recurrence.b, "m": recurrence.m, **function}
+    return {
+        "bit_generator": name,
+        "version": VERSION,
+        "state": {"x": state.x, "y": state.y},
+        "direction": state.direction,
+        "position": state.position,
+        "parameters": parameters,
+    }
+
+
+def from_dict(name: str, saved: object, *, wide: bool) -> State:
+    """Check and read a state dict. Other keys, such as RandomState's `gauss`, are ignored."""
+    if (owner := entry(saved, "bit_generator")) != name:
+        raise ValueError(f"state is for bit_generator={owner!r}, and cannot be given to a {name}")
+    require_version(entry(saved, "version"), VERSION)
+    parameters = entry(saved, "parameters")
+    recurrence = _wide_recurrence(parameters) if wide else _recurrence(parameters)
+    words = entry(saved, "state")
+    x, y = (below(key, entry(words, key, "state['state']"), recurrence.m) for key in "xy")
+    if (direction := integer("direction", entry(saved, "direction"))) not in (1, -1):
+        raise ValueError(f"direction={direction} must be 1 or -1")
+    return State(recurrence, x, y, direction, integer("position", entry(saved, "position")))
+
+
+def _wide_recurrence(parameters: Any) -> WideRecurrence:
+    increment = below("increment", entry(parameters, "increment", "state['parameters']"), 2**128)
+    if increment % 2 == 0:
+        raise ValueError(f"increment={increment} is even; it must be odd for a full period")
+    return WideRecurrence(increment)
+
+
+def _recurrence(parameters: Any) -> Recurrence:
+    a, b, m = (entry(parameters, key, "state['parameters']") for key in "abm")
+    f = parameters.get("f")
+    k = entry(parameters, "k", "state['parameters']") if f is None else parameters.get("k", 0)
+    return with_full_period(Recurrence(a, b, m, k, f))

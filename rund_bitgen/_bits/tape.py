@@ -1,0 +1,173 @@
+"""A tape: an engine with its lock and its position. Nothing else reads the engine."""
+
+from threading import RLock
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._checks import integer, sign
+from .recurrence import Recurrence
+from .state import State, WideRecurrence
+
+
+class _Notes(NamedTuple):
+    """The part of a state that the engine does not hold."""
+
+    recurrence: Recurrence | None = None  # None for Rund128's
+    table: object = None  # of f, at which the engine points
+    far: int = 0  # a term of the position, if that is too large for the engine
+
+
+_NO_NOTES = _Notes()
+
+
+class Tape(_core.Source):
+    """It is blank until it is loaded, or started as a branch, unless it is given `memory`.
+
+    That is the address of a Rund128's engine, and what keeps it alive.
+    """
+
+    __slots__ = ("_engine", "address", "lock", "owner")
+
+    def __init__(self, memory: tuple[int, object] | None = None) -> None:
+        if memory:
+            self.address, keeper = memory
+            self._engine = _core.engine_at(self.address)
+        else:
+            self._engine = keeper = _core.new_engine()
+            self.address = _core.address(keeper)
+        self.lock = RLock()
+        self.owner: list[Any] = [_NO_NOTES, keeper]
+        super().__init__(self.lock, self.owner, 1, self.address)
+
+    def bind(self, capsule: object, only_rund: bool) -> None:
+        """Let NumPy's generators draw from this tape, through the `bitgen_t` in `capsule`."""
+        _core.bind(self._engine, capsule, only_rund)
+
+    def load(self, state: State) -> None:
+        """Overwrite the whole state, in place."""
+        self["atomic", self._load, state]
+
+    def _load(self, state: State) -> None:
+        recurrence = state.recurrence
+        modulus = recurrence.m**2
+        fields: dict[str, Any] = {"x": state.x, "y": state.y, "direction": 1}
+        if isinstance(recurrence, WideRecurrence):
+            a, b, notes = recurrence.a, recurrence.increment, _NO_NOTES
+        else:
+            a, b = recurrence.a + recurrence.k * recurrence.m, recurrence.b
+            fields.update({letter: getattr(recurrence, letter) for letter in "abcdmk"})
+            if recurrence.f is not None:
+                fields["table"] = _core.new_table(recurrence.f)
+            notes = _Notes(recurrence, fields.get("table"))
+        c = pow(a, -1, modulus)
+        fields["ahead"] = [_core.halves(a), _core.halves(b)]
+        fields["behind"] = [_core.halves(c), _core.halves(-c * b % modulus)]
+        fields["origin"] = self._engine.origin
+        loaded = _core.new_engine(fields)
+        _core.jump(loaded, _lead(loaded))
+        if state.direction < 0:
+            _core.reverse(loaded)
+        self._engine[0] = loaded[0]
+        self.owner[0] = notes
+        self._set_position(state.position)
+
+    def snapshot(self) -> State:
+        """Return the whole state."""
+        with self.lock:
+            probe = _core.new_engine(self._engine[0])
+            if probe.direction < 0:
+                _core.reverse(probe)
+            _core.jump(probe, -_lead(probe))
+            recurrence = self.owner[0].recurrence or WideRecurrence(
+                _core.whole(probe.ahead.increment)
+            )
+            return State(recurrence, probe.x, probe.y, self.direction, self.position)
+
+    @classmethod
+    def at(cls, state: State) -> Self:
+        """Return a new tape with this state."""
+        tape = cls()
+        tape.load(state)
+        return tape
+
+    @property
+    def origin(self) -> int:
+        """The x + m y at which a branch began."""
+        return _core.whole(self._engine.origin)
+
+    @property
+    def period(self) -> int:
+        """The slots after which the tape repeats."""
+        return int(self._engine.m or 2**64) ** 2
+
+    @property
+    def direction(self) -> int:
+        """+1 forwards, or -1 backwards."""
+        with self.lock:
+            direction: int = self._engine.direction
+        return direction
+
+    @direction.setter
+    def direction(self, direction: int) -> None:
+        self["face", sign("direction", direction)]
+
+    @property
+    def position(self) -> int:
+        """Net slots passed."""
+        with self.lock:
+            engine = self._engine
+            jumped = (_core.whole(engine.jumped) ^ 2**127) - 2**127
+            position: int = self.owner[0].far + jumped + engine.direction * engine.odometer
+        return position
+
+    def _set_position(self, position: int) -> None:
+        far = position if position.bit_length() > 120 else 0
+        engine = self._engine
+        engine.jumped, engine.odometer, engine.far = _core.halves(position - far), 0, bool(far)
+        if far != self.owner[0].far:
+            self.owner[0] = self.owner[0]._replace(far=far)
+
+    def advance(self, n: int) -> None:
+        """Move as if `n` draws were made."""
+        if type(n) is not int:
+            n = integer("n", n)
+        if -(2**63) <= n < 2**63:
+            self["advance", n]
+        else:
+            self["atomic", lambda: self._seek(self.position + n * self._engine.direction)]
+
+    def seek(self, p: int) -> None:
+        """Go to position `p`."""
+        self["atomic", self._seek, integer("p", p)]
+
+    def _seek(self, position: int) -> None:
+        _core.jump(self._engine, (position - self.position) % self.period)
+        self._set_position(position)
+
+    def raws(self, size: Any) -> Any:
+        """Draw one raw output, or an array of them in mirror order."""
+        if size is None:
+            return self["atomic", _core.draw_raw, self._engine]
+        return self["atomic", _core.draw_raws, self._engine, np.empty(size, np.uint64)]
+
+    def side_words(self, slots: int, width: int) -> NDArray[np.uint64]:
+        """Draw, slot after slot, the first `width` words that a sampler would see."""
+        words: NDArray[np.uint64] = self[
+            "atomic", _core.draw_side_words, self._engine, slots, width
+        ]
+        return words
+
+    def chain_words(self, links: int, width: int) -> NDArray[np.uint64]:
+        """Draw `width` words from a Rund128 and then become its next branch, `links` times."""
+        words: NDArray[np.uint64] = self[
+            "atomic", _core.draw_chain_words, self._engine, links, width
+        ]
+        return words
+
+
+def _lead(engine: _core.Engine) -> int:
+    """Slot p holds the state after p + 1 steps, as in the paper; Rund128's after p, as in NumPy."""
+    return 1 if engine.m else 0

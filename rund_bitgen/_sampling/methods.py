@@ -1,0 +1,206 @@
+"""The signatures of the 34 methods that take one slot a value."""
+
+from typing import Any
+
+from numpy import float64, int64
+from numpy.typing import ArrayLike, DTypeLike
+
+from .._core import Source
+from .signatures import Size, like_numpy
+
+
+class Univariate:
+    """Each method hands its name and all its arguments to the source of its slots."""
+
+    __slots__ = ()
+
+    _source: Source
+
+    @like_numpy
+    def beta(self, a: ArrayLike, b: ArrayLike, size: Size = None) -> Any:
+        """Draw from the beta distribution, one slot a value."""
+        return self._source["beta", a, b, size]
+
+    @like_numpy
+    def binomial(self, n: ArrayLike, p: ArrayLike, size: Size = None) -> Any:
+        """Draw from the binomial distribution, one slot a value."""
+        return self._source["binomial", n, p, size]
+
+    @like_numpy
+    def chisquare(self, df: ArrayLike, size: Size = None) -> Any:
+        """Draw from the chi-square distribution, one slot a value."""
+        return self._source["chisquare", df, size]
+
+    @like_numpy
+    def exponential(self, scale: ArrayLike = 1.0, size: Size = None) -> Any:
+        """Draw from the exponential distribution, one slot a value."""
+        return self._source["exponential", scale, size]
+
+    @like_numpy
+    def f(self, dfnum: ArrayLike, dfden: ArrayLike, size: Size = None) -> Any:
+        """Draw from the F distribution, one slot a value."""
+        return self._source["f", dfnum, dfden, size]
+
+    @like_numpy
+    def gamma(self, shape: ArrayLike, scale: ArrayLike = 1.0, size: Size = None) -> Any:
+        """Draw from the gamma distribution, one slot a value."""
+        return self._source["gamma", shape, scale, size]
+
+    @like_numpy
+    def geometric(self, p: ArrayLike, size: Size = None) -> Any:
+        """Draw from the geometric distribution, one slot a value."""
+        return self._source["geometric", p, size]
+
+    @like_numpy
+    def gumbel(self, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0, size: Size = None) -> Any:
+        """Draw from the Gumbel distribution, one slot a value."""
+        return self._source["gumbel", loc, scale, size]
+
+    @like_numpy
+    def hypergeometric(
+        self, ngood: ArrayLike, nbad: ArrayLike, nsample: ArrayLike, size: Size = None
+    ) -> Any:
+        """Draw from the hypergeometric distribution, one slot a value."""
+        return self._source["hypergeometric", ngood, nbad, nsample, size]
+
+    @like_numpy
+    def integers(
+        self,
+        low: ArrayLike,
+        high: ArrayLike | None = None,
+        size: Size = None,
+        dtype: DTypeLike = int64,
+        endpoint: bool = False,
+    ) -> Any:
+        """Draw integers from low up to high, one slot a value, whatever the dtype."""
+        return self._source["integers", low, high, size, dtype, endpoint]
+
+    @like_numpy
+    def laplace(self, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0, size: Size = None) -> Any:
+        """Draw from the Laplace distribution, one slot a value."""
+        return self._source["laplace", loc, scale, size]
+
+    @like_numpy
+    def logistic(self, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0, size: Size = None) -> Any:
+        """Draw from the logistic distribution, one slot a value."""
+        return self._source["logistic", loc, scale, size]
+
+    @like_numpy
+    def lognormal(self, mean: ArrayLike = 0.0, sigma: ArrayLike = 1.0, size: Size = None) -> Any:
+        """Draw from the log-normal distribution, one slot a value."""
+        return self._source["lognormal", mean, sigma, size]
+
+    @like_numpy
+    def logseries(self, p: ArrayLike, size: Size = None) -> Any:
+        """Draw from the logarithmic series distribution, one slot a value."""
+        return self._source["logseries", p, size]
+
+    @like_numpy
+    def negative_binomial(self, n: ArrayLike, p: ArrayLike, size: Size = None) -> Any:
+        """Draw from the negative binomial distribution, one slot a value."""
+        return self._source["negative_binomial", n, p, size]
+
+    @like_numpy
+    def noncentral_chisquare(self, df: ArrayLike, nonc: ArrayLike, size: Size = None) -> Any:
+        """Draw from the noncentral chi-square distribution, one slot a value."""
+        return self._source["noncentral_chisquare", df, nonc, size]
+
+    @like_numpy
+    def noncentral_f(
+        self, dfnum: ArrayLike, dfden: ArrayLike, nonc: ArrayLike, size: Size = None
+    ) -> Any:
+        """Draw from the noncentral F distribution, one slot a value."""
+        return self._source["noncentral_f", dfnum, dfden, nonc, size]
+
+    @like_numpy
+    def normal(self, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0, size: Size = None) -> Any:
+        """Draw from the normal distribution, one slot a value."""
+        return self._source["normal", loc, scale, size]
+
+    @like_numpy
+    def pareto(self, a: ArrayLike, size: Size = None) -> Any:
+        """Draw from the Pareto II (Lomax) distribution, one slot a value."""
+        return self._source["pareto", a, size]
+
+    @like_numpy
+    def poisson(self, lam: ArrayLike = 1.0, size: Size = None) -> Any:
+        """Draw from the Poisson distribution, one slot a value."""
+        return self._source["poisson", lam, size]
+
+    @like_numpy
+    def power(self, a: ArrayLike, size: Size = None) -> Any:
+        """Draw from the power distribution on [0, 1], one slot a value."""
+        return self._source["power", a, size]
+
+    @like_numpy
+    def random(self, size: Size = None, dtype: DTypeLike = float64, out: Any = None) -> Any:
+        """Draw floats in [0, 1), one slot a value."""
+        return self._source["random", size, dtype, out]
+
+    @like_numpy
+    def rayleigh(self, scale: ArrayLike = 1.0, size: Size = None) -> Any:
+        """Draw from the Rayleigh distribution, one slot a value."""
+        return self._source["rayleigh", scale, size]
+
+    @like_numpy
+    def standard_cauchy(self, size: Size = None) -> Any:
+        """Draw from the standard Cauchy distribution, one slot a value."""
+        return self._source["standard_cauchy", size]
+
+    @like_numpy
+    def standard_exponential(
+        self, size: Size = None, dtype: DTypeLike = float64, method: str = "zig", out: Any = None
+    ) -> Any:
+        """Draw from the exponential distribution with mean 1, one slot a value."""
+        return self._source["standard_exponential", size, dtype, method, out]
+
+    @like_numpy
+    def standard_gamma(
+        self, shape: ArrayLike, size: Size = None, dtype: DTypeLike = float64, out: Any = None
+    ) -> Any:
+        """Draw from the gamma distribution with scale 1, one slot a value."""
+        return self._source["standard_gamma", shape, size, dtype, out]
+
+    @like_numpy
+    def standard_normal(
+        self, size: Size = None, dtype: DTypeLike = float64, out: Any = None
+    ) -> Any:
+        """Draw from the normal distribution with mean 0 and variance 1, one slot a value."""
+        return self._source["standard_normal", size, dtype, out]
+
+    @like_numpy
+    def standard_t(self, df: ArrayLike, size: Size = None) -> Any:
+        """Draw from Student's t distribution, one slot a value."""
+        return self._source["standard_t", df, size]
+
+    @like_numpy
+    def triangular(
+        self, left: ArrayLike, mode: ArrayLike, right: ArrayLike, size: Size = None
+    ) -> Any:
+        """Draw from the triangular distribution, one slot a value."""
+        return self._source["triangular", left, mode, right, size]
+
+    @like_numpy
+    def uniform(self, low: ArrayLike = 0.0, high: ArrayLike = 1.0, size: Size = None) -> Any:
+        """Draw floats in [low, high), one slot a value."""
+        return self._source["uniform", low, high, size]
+
+    @like_numpy
+    def vonmises(self, mu: ArrayLike, kappa: ArrayLike, size: Size = None) -> Any:
+        """Draw from the von Mises distribution, one slot a value."""
+        return self._source["vonmises", mu, kappa, size]
+
+    @like_numpy
+    def wald(self, mean: ArrayLike, scale: ArrayLike, size: Size = None) -> Any:
+        """Draw from the Wald (inverse Gaussian) distribution, one slot a value."""
+        return self._source["wald", mean, scale, size]
+
+    @like_numpy
+    def weibull(self, a: ArrayLike, size: Size = None) -> Any:
+        """Draw from the Weibull distribution, one slot a value."""
+        return self._source["weibull", a, size]
+
+    @like_numpy
+    def zipf(self, a: ArrayLike, size: Size = None) -> Any:
+        """Draw from the Zipf distribution, one slot a value."""
+        return self._source["zipf", a, size]

@@ -1,0 +1,35 @@
+"""The table of distributions: each row of csrc/samplers/table.h, with its method's signature."""
+
+from inspect import Signature, signature
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .methods import Univariate
+
+
+class Row(NamedTuple):
+    """One method. Its arguments are its parameters, then `size`, and then its options."""
+
+    name: str
+    signature: Signature
+    parameters: dict[str, type[np.generic]]  # and the types that the sampler takes them in
+    dtype: type[np.generic]  # of the result, unless an option gives another
+    native: Any  # the `rund_distribution`
+
+
+def _row(name: str, native: Any) -> Row:
+    _self, *arguments = signature(getattr(Univariate, name)).parameters.values()
+    names = [argument.name for argument in arguments]
+    types = [_TYPES[rule.type] for rule in native.rules if rule]
+    options = [option for option, flag in _core.OPTIONS.items() if native.options & flag]
+    if names[len(types) :] != ["size", *options]:
+        raise ImportError(f"the signature of {name} does not match its row; rebuild the C core")
+    parameters = dict(zip(names, types, strict=False))
+    return Row(name, Signature(arguments), parameters, _TYPES[native.result], native)
+
+
+_TYPES: dict[bytes, type[np.generic]] = {b"d": np.float64, b"q": np.int64, b"b": np.int64}
+_NATIVE = {_core.text(native.name): native for native in _core.DISTRIBUTIONS}
+TABLE = {name: _row(name, _NATIVE[name]) for name in vars(Univariate) if not name.startswith("_")}
