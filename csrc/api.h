@@ -163,7 +163,12 @@ void rund_load_branches(const rund_source *source, const uint64_t *words);
 
 /* ---- python/ ---- */
 
-/* Returns the Python type Source. It needs the GIL, which cffi's own calls release. */
+/* These are not called through cffi, which would release the GIL. */
+
+/* Returns the Python type Source. */
 void *rund_source_type(void);
+/* For jitted code. An error is the first letter of its type, and then its message. */
+int rund_report(const char *error);
+int rund_raise_reported(void); /* whether an exception is now set */
 
 #endif

@@ -108,6 +108,41 @@ OPTIONS: dict[str, int] = {
     name: getattr(lib, f"RUND_{name.upper()}") for name in ("dtype", "method", "endpoint", "out")
 }
 
+
+def variant(method: Any, float32: bool, inverse: bool) -> str:
+    """Return the name of the row that serves these options of a method."""
+    return text(lib.rund_variant(method, float32, inverse).name)
+
+
+def bounds(dtype: np.dtype[Any], low_signed: bool, high_signed: bool, *, closed: bool) -> int:
+    """Return the hidden parameter of `integers`."""
+    return int(
+        (1 if dtype.kind == "b" else 8 * dtype.itemsize)
+        + lib.RUND_SIGNED * (dtype.kind == "i")
+        + lib.RUND_CLOSED * closed
+        + lib.RUND_LOW_SIGNED * low_signed
+        + lib.RUND_HIGH_SIGNED * high_signed
+    )
+
+
+# ---- For jitted code ----
+
+BAD_PARAMETER: int = lib.RUND_BAD_PARAMETER
+ENGINE_BYTES: int = ffi.sizeof("rund_engine")
+MOTIONS: tuple[int, ...] = lib.RUND_REVERSE, lib.RUND_FACE, lib.RUND_ADVANCE, lib.RUND_SEEK
+
+
+def symbols() -> dict[str, int]:
+    """Return the addresses that it links to, by name."""
+    names = ["move", "positions", "directions", "report", "raise_reported"]
+    names += ["draw_values", "draw_branches", "draw_generator"]
+    found = {name: ffi.addressof(lib, f"rund_{name}") for name in names}
+    for row in DISTRIBUTIONS:
+        parts = {"row": row, "draw": row.draw, "draw_branch": row.draw_branch}
+        found |= {f"{part}_{text(row.name)}": pointer for part, pointer in parts.items()}
+    return {f"rund_{name}": address(pointer) for name, pointer in found.items()}
+
+
 # ---- Engines. Callers hold the lock. ----
 
 reverse: Callable[[Engine], None] = lib.rund_reverse

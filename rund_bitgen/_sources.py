@@ -96,6 +96,11 @@ class Family(NamedTuple):
     lock: Any
     workers: int
 
+    @classmethod
+    def around(cls, address: int, keeper: object, workers: int) -> Self:
+        """Return a family with a lock of its own."""
+        return cls(address, keeper, RLock(), workers)
+
 
 class BranchSource(RequestSource):
     """A view: the numbers of some of a family's branches. A `single` one adds no axis."""
@@ -125,7 +130,7 @@ class BranchSource(RequestSource):
         except (MemoryError, ValueError):
             raise MemoryError(f"n={count} branches of 40 bytes do not fit in memory") from None
         address = (memory.ctypes.data + 63) // 64 * 64
-        return cls(Family(address, memory, RLock(), workers), range(count))
+        return cls(Family.around(address, memory, workers), range(count))
 
     @property
     def workers(self) -> int:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rund_bitgen import CoupledLCG, Recurrence, Rund128, RundBitGen
+from rund_bitgen import CoupledLCG, Recurrence, Rund128, RundBitGen, _core
 
 ROOT = Path(__file__).parent.parent
 
@@ -133,3 +133,11 @@ def python(*arguments, text=True, **environment):
         env=os.environ | environment,
         timeout=240,
     )
+
+
+def each_kernel():
+    """Select each kernel that this CPU can run, in turn."""
+    try:
+        yield from map(_core.select_kernel, _core.KERNELS)
+    finally:
+        _core.select_kernel(_core.KERNEL)

@@ -1,49 +1,302 @@
-"""Numba runs a plain Generator on our bit generators, and refuses a ReversibleGenerator."""
+"""Jitted code draws Python's values from Python's own state."""
+
+import gc
+import itertools
+import pickle
+import sys
+import threading
+import weakref
 
 import numpy as np
 import pytest
-from cases import python, same
+from cases import BIT_GENERATORS, ONE_SLOT_A_VALUE, each_kernel, python, same
 
-from rund_bitgen import default_rng
+from rund_bitgen import Branches, ReversibleGenerator, default_rng
+from rund_bitgen._sampling.table import TABLE
 
 numba = pytest.importorskip("numba")
+njit = numba.njit
 
 
-@numba.njit
-def uniforms(rng, n):
-    return np.array([rng.random() for _ in range(n)])
+def written(call, *more):
+    """Return a call of `g` as source."""
+    options = [
+        f"{k}=np.{v.__name__.replace('bool', 'bool_')}" if k == "dtype" else f"{k}={v!r}"
+        for k, v in call.options.items()
+    ]
+    return f"g.{call.name}({', '.join([*map(repr, call.args), *options, *more])})"
 
 
-def test_jitted_and_python_draws_are_one_stream_in_both_directions(make):
+def compiled(expression, arguments="g"):
+    return njit(eval(f"lambda {arguments}: {expression}"))
+
+
+def sources():
+    """Yield each kind of source, and a twin."""
+    for make, direction in itertools.product(BIT_GENERATORS.values(), [1, -1]):
+        pair = [default_rng(make(1)) for _ in range(2)]
+        pair[0].direction = pair[1].direction = direction
+        yield pair
+    for index in (3, slice(None), slice(7, 0, -3), [4, 0, 5]):
+        pair = [default_rng(1).branch(9) for _ in range(2)]
+        pair[0][::3].reverse(), pair[1][::3].reverse()
+        yield [branches[index] for branches in pair]
+
+
+@pytest.mark.parametrize("name", TABLE)
+def test_every_method_gives_pythons_bits(name):
+    calls = [call for call in ONE_SLOT_A_VALUE if call.name == name]
+    parts = [written(call, *size) for call in calls for size in ([], ["size=(3, 50)"])]
+    draw = compiled(f"({', '.join(parts)},)")
+    for jitted, plain in (pair for _ in each_kernel() for pair in sources()):
+        for _ in range(3):
+            for found, expected in zip(draw(jitted), draw.py_func(plain), strict=True):
+                assert same(
+                    found, expected.item() if isinstance(expected, np.generic) else expected
+                )
+        assert same(jitted.position, plain.position)
+
+
+REALS = [-np.inf, -1.0, -0.0, 0.0, 5e-324, 0.5, 1.0, 1.5, 9.3e18, 1e308, np.inf, np.nan]
+COUNTS = [-(2**63), -1, 0, 5, 10**9 - 1, 10**9, 2**63 - 1]
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("name", [name for name in TABLE if TABLE[name].parameters])
+def test_it_refuses_just_what_numpy_refuses(name):
+    parameters = TABLE[name].parameters
+    draw = compiled(f"g.{name}({', '.join(parameters)})", ", ".join(["g", *parameters]))
+    rng, numpy, refused = default_rng(1), np.random.default_rng(1), 0
+    for args in itertools.product(
+        *(REALS if t is np.float64 else COUNTS for t in parameters.values())
+    ):
+        before = rng.position
+        try:
+            getattr(numpy, name)(*args, size=int(name == "integers"))
+        except (ValueError, OverflowError):
+            with pytest.raises(ValueError, match=f"{name} needs"):
+                draw(rng, *args)
+            refused += 1
+            assert rng.position == before
+        else:
+            found = draw(rng, *args)
+            assert same(np.array(found), np.array(draw.py_func(rng.seek(before), *args)))
+    assert refused
+
+
+def test_integer_types_to_their_limits():
+    for dtype in (np.int8, np.uint64, np.bool_):
+        draw = njit(lambda g, low, high, end, dtype=dtype: g.integers(low, high, None, dtype, end))
+        edges = [-129, -128, -1, 0, 1, 2, 127, 128, np.uint64(2**64 - 1)]
+        for args in itertools.product(edges, edges, [False, True]):
+            try:
+                expected = draw.py_func(default_rng(1), *args)
+            except ValueError:
+                with pytest.raises(ValueError, match="within the range of dtype"):
+                    draw(default_rng(1), *args, dtype)
+            else:
+                assert draw(default_rng(1), *args, dtype) == expected
+
+
+@njit
+def wander(g):
+    first = g.random()
+    g.advance(10).reverse().advance(np.uint8(3))
+    there = g.position, g.direction
+    g.direction = 1
+    g.seek(-7).direction = -1
+    child = g.branch()
+    return first, there[0], there[1], child.normal(size=2), g.position, g.direction
+
+
+def test_moving_and_branching():
+    for jitted, plain in sources():
+        assert all(map(same, wander(jitted), wander.py_func(plain)))
+        assert same(jitted.random(), plain.random())
+
+
+def test_each_branch_may_move_its_own_way():
+    @njit
+    def scatter(b, steps):
+        b.direction = 1 - 2 * (steps % 2)
+        b.advance(steps)
+        for one in b:
+            one.random()
+        return b[-1].position
+
+    branches = default_rng(1).branch(4)
+    assert scatter(branches, np.arange(4)) == -4
+    assert branches.position.tolist() == [1, -2, 3, -4]
+
+
+def test_results_are_references():
+    rng = default_rng(1, workers=2)
+    again, one, child, many = njit(lambda g: (g, g.branch(5)[3], g.branch(), g.branch(2)))(rng)
+    twin = default_rng(1)
+    assert again is rng
+    assert one.normal() == twin.branch(5)[3].normal()
+    expected = twin.branch()
+    assert (type(child), child._workers) == (ReversibleGenerator, 2)
+    assert child.advance(5).spawn(1)[0].random() == expected.spawn(1)[0].random()
+    assert pickle.loads(pickle.dumps(child)).random() == expected.advance(5).random()
+    assert type(many) is Branches
+    njit(lambda b: b[0])(many[::-1]).advance(4)
+    assert many.position.tolist() == [0, 4]
+
+
+def test_a_view_keeps_its_branches_alive():
+    @njit
+    def survivor(g):
+        one = g.branch(1000)[999]
+        clutter = [np.ones(5000) for _ in range(9)]
+        return one.random() + 0 * clutter[8][0], one
+
+    value, one = survivor(default_rng(1))
+    held = njit(lambda b: b[1])(default_rng(1).branch(1000)[[5, 999]])
+    gc.collect()
+    assert [value, one.random()] == held.random(2).tolist()
+
+
+@pytest.mark.parametrize(
+    ("expression", "error", "message"),
+    [
+        ("b[4].random()", IndexError, "out of range"),
+        ("b[-5].random()", IndexError, "out of range"),
+        ("b.normal(0.0, -1.0)", ValueError, "normal needs scale >= 0"),
+        ("b.normal(size=-1)", ValueError, "negative"),
+        ("b.advance(np.arange(3))", ValueError, "one for each"),
+        ("b.advance(1)", ValueError, "int64"),
+        ("b.random()", ValueError, "int64"),
+        ("b[3].random()", ValueError, "int64"),
+        ("b.branch()", ValueError, "int64"),
+        ("g.seek(np.uint64(2**63 - 1) + np.uint64(1))", ValueError, "int64"),
+        ("g.position", ValueError, "int64"),
+        ("g.branch(-1)", ValueError, ">= 0"),
+        ("g.branch(2**50)", MemoryError, "memory"),
+        ("g.branch(2**62)", MemoryError, "memory"),
+        ("g.choice(3)", numba.TypingError, r"substream\(\)"),
+        ("b[0].shuffle(np.arange(3))", numba.TypingError, r"substream\(\)"),
+        ("g.bit_generator", numba.TypingError, "use it in Python"),
+        ("b[1:]", numba.TypingError, "make the view in Python"),
+        ("b.normal(np.zeros(4))", numba.TypingError, "draw in a loop"),
+        ("g.random(out=np.zeros(4))", numba.TypingError, r"out\[:\]"),
+        ("g.random(dtype=np.int64)", numba.TypingError, "np.float32"),
+        ("g.binomial(2.5, 0.5)", numba.TypingError, r"int\(n\)"),
+        ("g.advance(0.5)", numba.TypingError, "give an int"),
+        ("GLOBAL.random()", numba.TypingError, "pass it as an argument"),
+    ],
+)
+def test_a_bad_call_moves_nothing(expression, error, message):
+    rng, branches = default_rng(1).seek(2**70), default_rng(1).branch(4).seek([0, 1, 2, 2**63 - 1])
+    before = pickle.dumps([rng, branches])
+    with pytest.raises(error, match=message):
+        compiled(expression, "g, b")(rng, branches)
+    assert pickle.dumps([rng, branches]) == before
+
+
+GLOBAL = default_rng(1)
+
+
+@njit(parallel=True)
+def fly(particles, x, paths):
+    for i in numba.prange(len(x)):
+        rng = particles[i]
+        while 0 < x[i] < 1:
+            x[i] += rng.exponential(paths[i]) * rng.uniform(-1, 1)
+
+
+@pytest.fixture
+def threads():
+    yield lambda n: numba.set_num_threads(min(n, numba.config.NUMBA_NUM_THREADS))
+    numba.set_num_threads(numba.config.NUMBA_NUM_THREADS)
+
+
+def test_any_number_of_threads_gives_one_result(threads):
+    results = []
+    for n, function in [(1, fly), (2, fly), (1, fly.py_func)]:
+        threads(n)
+        particles, x = default_rng(1).branch(501), np.full(501, 0.5)
+        function(particles, x, np.full(501, 0.1))
+        results.append((x.tolist(), particles.position.tolist()))
+    assert results[0] == results[1] == results[2]
+
+
+@pytest.mark.parametrize("where", [0, 99])
+def test_an_error_on_any_thread_of_a_parallel_loop_is_raised(threads, where):
+    threads(2)
+    particles, paths = default_rng(1).branch(100), np.full(100, 0.1)
+    with pytest.raises(IndexError, match="out of range"):
+        fly(particles[:99], np.full(100, 0.5), paths)
+    with pytest.raises(ValueError, match="exponential needs scale >= 0"):
+        fly(particles, np.full(100, 0.5), np.where(np.arange(100) == where, -1, paths))
+    fly(particles, np.full(100, 0.5), paths)
+
+
+def test_without_the_gil():
+    draw = njit(nogil=True)(lambda b: np.array([b[i % 5].normal() for i in range(50_000)]))
+    branches, found = default_rng(1).branch(10), {}
+    jobs = [lambda k=k: found.update({k: draw(branches[k::2])}) for k in range(2)]
+    for thread in (running := [threading.Thread(target=job) for job in jobs]):
+        thread.start()
+    for thread in running:
+        thread.join()
+    expected = default_rng(1).branch(10).normal(size=10_000)
+    assert all(same(found[k], expected[k::2].T.ravel()) for k in range(2))
+
+
+def test_calls_keep_no_reference():
+    rng, branches = default_rng(1), default_rng(1).branch(3)
+    use = njit(lambda g, b: (g.reverse(), b[1], b.branch(), g.branch().random(), b.position))
+    before, watched = (sys.getrefcount(rng), sys.getrefcount(branches)), weakref.ref(branches)
+    for _ in range(100):
+        use(rng, branches)
+    assert (sys.getrefcount(rng), sys.getrefcount(branches)) == before
+    del branches
+    assert watched() is None
+
+
+PROGRAM = """
+import sys
+import rund_bitgen
+assert "numba" not in sys.modules
+import numba, numpy as np
+from numba.core.runtime import rtsys
+
+@numba.njit(cache=True, parallel=True)
+def work(rng):
+    b, x = rng.branch(9), np.zeros(9)
+    for i in numba.prange(9):
+        x[i] = b[i].gamma(2.0) + b[i].branch().poisson(3.0, 4).sum()
+    b.direction = -1
+    return x.sum() + b.random().sum() + b.position.sum(), b[3], rng.branch()
+
+for seed in range(50):
+    total, one, child = work(rund_bitgen.default_rng(seed))
+print(total + one.random() + child.random(), sum(work.stats.cache_hits.values()))
+del one, child
+stats = rtsys.get_allocation_stats()
+print(stats.alloc > 500, stats.alloc - stats.free, stats.mi_alloc - stats.mi_free)
+"""
+
+
+def test_a_cached_function_works_in_a_new_process_and_leaks_nothing(tmp_path):
+    (program := tmp_path / "program.py").write_text(PROGRAM)
+    first, second = (python("-W", "error", program, NUMBA_NRT_STATS="1") for _ in range(2))
+    assert first.stdout.split()[1:] == ["0", "True", "0", "0"], first.stderr
+    assert second.stdout.split() == [first.stdout.split()[0], "1", "True", "0", "0"], second.stderr
+
+
+def test_a_plain_generator_mirrors_its_uniforms(make):
+    uniforms = njit(lambda rng, n: np.array([rng.random() for _ in range(n)]))
     rng = np.random.Generator(make(1))
     tape = np.r_[rng.random(3), uniforms(rng, 5), rng.random(2)]
     assert same(tape, np.random.Generator(make(1)).random(10))
     rng.bit_generator.reverse()
     assert same(np.r_[uniforms(rng, 6), rng.random(4)], tape[::-1])
-    assert rng.bit_generator.position == 0
 
 
-def test_a_substream_replays_jitted_code():
-    walk = numba.njit(lambda rng: rng.standard_normal(50).cumsum())
-    rng = default_rng(1)
+def test_ours_never_gets_numbas_samplers():
+    walk, rng = njit(lambda rng: rng.standard_normal(50)), default_rng(1)
     assert same(walk(rng.substream()), walk(rng.reverse().substream()))
-
-
-def test_a_reversible_generator_is_refused_even_after_compiling_for_a_plain_one():
-    rng = default_rng(1)
-    uniforms(rng.substream(), 1)
-    with pytest.raises(numba.TypingError, match=r"substream\(\)"):
-        uniforms(rng, 1)
-    for container in [(rng, 1), [rng]]:
-        with pytest.raises(numba.TypingError, match=r"substream\(\)"):
-            numba.njit(lambda held: held[0].random())(container)
-    assert rng.position == 1
-
-
-@pytest.mark.parametrize("imports", ["numba, rund_bitgen", "rund_bitgen, numba"])
-def test_it_is_refused_at_a_programs_first_call(imports):
-    result = python(
-        "-c", f"import {imports}; numba.njit(lambda g: g.normal())(rund_bitgen.default_rng(1))"
-    )
-    assert result.returncode == 1
-    assert "Pass rng.substream() instead" in result.stderr
+    assert same(walk(rng), rng.reverse().standard_normal(50))
+    assert njit(lambda held: held[0].normal())((rng, 1)) == rng.reverse().normal()
