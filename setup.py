@@ -20,7 +20,14 @@ NUMPY = Path(np.__file__).parent
 ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED")
 
 # Fused multiply-adds would make values depend on the kernel and the CPU.
-GNU_FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-fast-math", "-fvisibility=hidden"]
+GNU_FLAGS = [
+    "-std=c11",
+    "-O3",
+    "-ffp-contract=off",
+    "-fno-fast-math",
+    "-fno-math-errno",
+    "-fvisibility=hidden",
+]
 # NumPy calls back once a value, so where a callback begins in its cache line matters.
 GNU_FLAGS += ["-falign-functions=64"]
 MSVC_FLAGS = ["/std:c11", "/O2", "/fp:strict"]

@@ -125,6 +125,13 @@ const rund_distribution *rund_distribution_at(size_t index);
 /* The one that serves dtype=float32, method="inv" or both. */
 const rund_distribution *rund_variant(const rund_distribution *method, bool float32, bool inverse);
 
+/* Rows of `parts` values each. sums[j] is that of alpha[j] and all after it, and sums[0] > 0. */
+void rund_small_dirichlet(rund_substream *substream, const double *alpha, const double *sums,
+                          size_t parts, size_t rows, double *out);
+/* Each row has its own n and chances. */
+void rund_large_multinomial(rund_substream *substream, const int64_t *n, const double *chances,
+                            size_t parts, size_t rows, int64_t *out);
+
 /* ---- sources/ ---- */
 
 /* Where slots come from. Element i of a view is start + i step, or else indices[i]. It is
@@ -160,6 +167,35 @@ rund_status rund_draw_generator(const rund_source *source, rund_engine *out);
 /* Five words for each branch in view, as docs/stability.md lists them. Any five are valid. */
 void rund_save_branches(const rund_source *source, uint64_t *out);
 void rund_load_branches(const rund_source *source, const uint64_t *words);
+
+/* ---- brownian/ ---- */
+
+enum { RUND_MOST_DEPTH = 52 };
+
+/* The caller sets the first seven fields, and zeroes the rest. */
+typedef struct {
+    rund_u128 state, increment; /* of the path's branch, at position 0 */
+    int depth;                  /* of the leaves */
+    bool area;
+    double deviation; /* of the whole increment: the square root of the span */
+    size_t size;
+    double *memory; /* rund_path_doubles of them, from the start of a cache line */
+
+    /* What the memory holds: `levels` nodes from the root down towards this leaf, and if
+       `fraction` is not 0, the leaf's two pieces either side of it. */
+    int levels;
+    uint64_t leaf;
+    double fraction;
+    bool backwards;            /* whether the last query ended at its earlier time */
+    rund_affine doublings[54]; /* the branch's step, 2^i times over */
+} rund_path;
+
+size_t rund_path_doubles(const rund_path *path);
+/* Writes W(t) - W(s), and H too if `areas` is not NULL. The times are parts of the span, with
+   0 <= s < t <= 1. */
+void rund_path_query(rund_path *path, double s, double t, double *increments, double *areas);
+/* The normal CDF of each, in 32 bits. */
+void rund_normals_to_uniforms(const double *normals, size_t count, uint32_t *out);
 
 /* ---- python/ ---- */
 

@@ -8,7 +8,7 @@
    GCC and Clang have them; with other compilers the scalar kernel stands alone. */
 #if defined(__x86_64__) && defined(__GNUC__)
 #define RUND_X86_KERNELS 1
-#define RUND_AVX2 __attribute__((target("avx2")))
+#define RUND_AVX2 __attribute__((target("avx2,fma")))
 #define RUND_AVX512 __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw")))
 #endif
 
@@ -16,7 +16,7 @@
 #define RUND_INLINE static inline __attribute__((always_inline))
 #define RUND_NOINLINE __attribute__((noinline))
 #define RUND_LIKELY(condition) __builtin_expect(!!(condition), 1)
-#define RUND_UNROLL _Pragma("GCC unroll 8")
+#define RUND_UNROLL _Pragma("GCC unroll 16")
 static inline int rund_lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
 #else
 #define RUND_INLINE static __forceinline

@@ -13,10 +13,12 @@ import numpy as _np
 
 from . import dask as dask
 from . import random as random
+from . import torchsde as torchsde
 from ._bits.generators import CoupledLCG, Rund128, RundBitGen
 from ._bits.period import PeriodWarning
 from ._bits.recurrence import RUND, Recurrence
 from ._branches import Branches
+from ._brownian import BrownianPath
 from ._generator import ReversibleGenerator, default_rng
 
 __version__ = "0.1.0"
@@ -24,6 +26,7 @@ __version__ = "0.1.0"
 __all__ = [
     "RUND",
     "Branches",
+    "BrownianPath",
     "CoupledLCG",
     "PeriodWarning",
     "Recurrence",

@@ -28,6 +28,13 @@ def below(name: str, value: Any, limit: int) -> int:
     return number
 
 
+def real(name: str, value: Any) -> float:
+    """Return a real number, or an array or a tensor with no axes, as a Python float."""
+    if isinstance(value, str | bytes | bool) or np.ndim(value) or not hasattr(value, "__float__"):
+        raise TypeError(f"{name} must be a real number, not {reprlib.repr(value)}")
+    return float(value)
+
+
 def sign(name: str, value: Any) -> int:
     """Return `value` if it is the integer 1 or -1. Anything else is a ValueError."""
     if isinstance(value, bool) or not isinstance(value, Integral) or value not in (1, -1):

@@ -221,6 +221,18 @@ def new_substream(capsule: object) -> Any:
     return substream
 
 
+def copy_substream(substream: Any) -> Any:
+    """Return another at the same place."""
+    return ffi.new("rund_substream *", substream[0])
+
+
+def draw_rows(name: str, substream: Any, *arrays: NDArray[Any]) -> None:
+    """Fill the last array by a function of csrc/samplers/multivariate.c. All are contiguous."""
+    first, second, out = (ffi.cast("void *", array.ctypes.data) for array in arrays)
+    parts = arrays[-1].shape[-1]
+    getattr(lib, f"rund_{name}")(substream, first, second, parts, arrays[-1].size // parts, out)
+
+
 # ---- Branches. A view is the fields of a `rund_source`, and callers hold the lock. ----
 
 GROUP: int = lib.RUND_GROUP
@@ -252,3 +264,32 @@ def save_branches(view: Sequence[int]) -> NDArray[np.uint64]:
 def load_branches(view: Sequence[int], words: NDArray[np.uint64]) -> None:
     """Set the branches from their saved form."""
     lib.rund_load_branches(_source(view), ffi.from_buffer("uint64_t[]", words))
+
+
+# ---- Brownian paths. Callers hold the lock. ----
+
+MOST_DEPTH: int = lib.RUND_MOST_DEPTH
+_DOUBLES = ffi.typeof("double[]")
+
+
+def new_path(depth: int, area: bool, deviation: float, size: int) -> tuple[Any, object]:
+    """Return a `rund_path` that has no branch yet, and the memory that it points to."""
+    path = ffi.new("rund_path *", {"depth": depth, "area": area, "deviation": deviation})
+    path.size = min(size, 2**50)  # which is too many as well, and cannot overflow
+    memory = np.empty(lib.rund_path_doubles(path) + 8)
+    path.memory = ffi.cast("double *", (memory.ctypes.data + 63) // 64 * 64)
+    return path, memory
+
+
+def query_path(path: Any, s: float, t: float, w: NDArray[Any], h: NDArray[Any] | None) -> None:
+    """Fill `w`, and `h` if it is given, for 0 <= s < t <= 1."""
+    areas = ffi.NULL if h is None else ffi.from_buffer(_DOUBLES, h)
+    lib.rund_path_query(path, s, t, ffi.from_buffer(_DOUBLES, w), areas)
+
+
+def normals_to_uniforms(normals: NDArray[np.float64]) -> NDArray[np.uint32]:
+    """Return the normal CDF of each of a contiguous row, in 32 bits."""
+    out = np.empty(normals.size, np.uint32)
+    values = ffi.from_buffer(_DOUBLES, normals)
+    lib.rund_normals_to_uniforms(values, out.size, ffi.from_buffer("uint32_t[]", out))
+    return out

@@ -271,7 +271,7 @@ def test_the_public_surface():
         return {name for name in dir(thing) if not name.startswith("_")}
 
     tape = {"advance", "direction", "position", "reverse", "seek"}
-    assert public(rund_bitgen) == {*rund_bitgen.__all__, "dask", "random"}
+    assert public(rund_bitgen) == {*rund_bitgen.__all__, "dask", "random", "torchsde"}
     assert public(ReversibleGenerator) - public(Generator) == tape | {"branch", "substream"}
     assert public(rund_bitgen.Branches) == tape | {"branch", *(c.name for c in ONE_OF_EACH)}
     assert public(Rund128) - public(np.random.BitGenerator) == tape | {"jumped"}

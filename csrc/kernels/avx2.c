@@ -17,7 +17,9 @@ enum { WIDTH = 4, VECTORS = 2 };
 typedef uint64_t vector __attribute__((vector_size(32), aligned(8), may_alias));
 typedef double real_vector __attribute__((vector_size(32), aligned(8), may_alias));
 
-static bool supported(void) { return __builtin_cpu_supports("avx2"); }
+static bool supported(void) {
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+}
 
 RUND_AVX2 RUND_INLINE vector splat(uint64_t word) { return (vector){word, word, word, word}; }
 
@@ -159,7 +161,69 @@ RUND_AVX2 static void integers(rund_lanes *lanes, size_t count, uint64_t low, ui
     }
 }
 
+/* ---- What shortcuts.h needs ---- */
+
+typedef vector mask;
+
+RUND_AVX2 RUND_INLINE mask less(real_vector p, real_vector q) {
+    return (mask)_mm256_cmp_pd(p, q, _CMP_LT_OQ);
+}
+
+RUND_AVX2 RUND_INLINE mask at_most(real_vector p, real_vector q) {
+    return (mask)_mm256_cmp_pd(p, q, _CMP_LE_OQ);
+}
+
+/* For words below 2^63. */
+RUND_AVX2 RUND_INLINE mask is_below(vector p, vector q) {
+    return (mask)_mm256_cmpgt_epi64((__m256i)q, (__m256i)p);
+}
+
+RUND_AVX2 RUND_INLINE mask is_zero(vector p) { return (mask)(p == 0); }
+
+RUND_AVX2 RUND_INLINE uint8_t bits_of(mask which) {
+    return (uint8_t)_mm256_movemask_pd((__m256d)which);
+}
+
+RUND_AVX2 RUND_INLINE real_vector choose(mask which, real_vector yes, real_vector no) {
+    return _mm256_blendv_pd(no, yes, (__m256d)which);
+}
+
+RUND_AVX2 RUND_INLINE vector add_one(mask which, vector counts) { return counts - which; }
+
+/* p q + r, rounded once. */
+RUND_AVX2 RUND_INLINE real_vector fused(real_vector p, real_vector q, real_vector r) {
+    return _mm256_fmadd_pd(p, q, r);
+}
+
+RUND_AVX2 RUND_INLINE real_vector square_root(real_vector x) { return _mm256_sqrt_pd(x); }
+
+RUND_AVX2 RUND_INLINE real_vector floor_of(real_vector x) { return _mm256_floor_pd(x); }
+
+/* For a word of at most 53 bits. */
+RUND_AVX2 RUND_INLINE real_vector real_of(vector word, int bits) {
+    if (bits > 52)
+        return top_53_bits(split(word << 11), 1);
+    return (real_vector)(word | (vector)_mm256_set1_pd(0x1p52)) - 0x1p52;
+}
+
+RUND_AVX2 RUND_INLINE real_vector unit_of(vector word) { return top_53_bits(split(word), 0x1p-53); }
+
+/* Loads the pairs of words that lie these numbers of bytes into a table. */
+RUND_AVX2 RUND_INLINE void look_up_pairs(const void *table, const volatile uint64_t *offsets,
+                                         vector *firsts, vector *seconds) {
+    const double *at[WIDTH];
+    RUND_UNROLL
+    for (int i = 0; i < WIDTH; i++)
+        at[i] = (const double *)((const char *)table + offsets[i]);
+    __m256d even = _mm256_loadu2_m128d(at[2], at[0]), odd = _mm256_loadu2_m128d(at[3], at[1]);
+    *firsts = (vector)_mm256_unpacklo_pd(even, odd);
+    *seconds = (vector)_mm256_unpackhi_pd(even, odd);
+}
+
+#include "shortcuts.h"
+
 const rund_kernel rund_avx2_kernel = {
-    "avx2", supported, WIDTH * VECTORS, words, units, normals, exponentials, integers, KERNEL_LOOPS,
+    "avx2",       supported, WIDTH * VECTORS, words,     units,       normals,
+    exponentials, integers,  KERNEL_LOOPS,    shortcuts, draw_groups,
 };
 #endif

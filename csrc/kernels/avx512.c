@@ -7,7 +7,7 @@
 #define KERNEL_TARGET RUND_AVX512
 #include "loops.h"
 
-enum { WIDTH = 8, VECTORS = 4, LANES = WIDTH * VECTORS };
+enum { WIDTH = 8, VECTORS = 4, LANE_COUNT = WIDTH * VECTORS };
 
 #define EACH(v)                                                                                    \
     RUND_UNROLL                                                                                    \
@@ -193,7 +193,7 @@ RUND_AVX512 RUND_INLINE void ziggurat(const rund_ziggurat *table, bool sign, run
     _Alignas(64) uint64_t ring[4][VECTORS][WIDTH]; /* layer numbers, and then the layers */
     registers r;
     vector word[VECTORS];
-    size_t rounds = count / LANES;
+    size_t rounds = count / LANE_COUNT;
     load(&r, lanes);
     for (size_t t = 0; t < rounds + 2; t++) {
         if (RUND_LIKELY(t >= 2 && t < rounds)) {
@@ -236,7 +236,76 @@ RUND_AVX512 static void exponentials(rund_lanes *lanes, size_t count, rund_value
     ziggurat(&rund_exponential_ziggurat, false, lanes, count, (vector *)out, accepted);
 }
 
+/* ---- What shortcuts.h needs ---- */
+
+typedef __mmask8 mask;
+
+RUND_AVX512 RUND_INLINE mask less(real_vector p, real_vector q) {
+    return _mm512_cmp_pd_mask(p, q, _CMP_LT_OQ);
+}
+
+RUND_AVX512 RUND_INLINE mask at_most(real_vector p, real_vector q) {
+    return _mm512_cmp_pd_mask(p, q, _CMP_LE_OQ);
+}
+
+/* For words below 2^63. */
+RUND_AVX512 RUND_INLINE mask is_below(vector p, vector q) {
+    return _mm512_cmplt_epu64_mask((__m512i)p, (__m512i)q);
+}
+
+RUND_AVX512 RUND_INLINE mask is_zero(vector p) {
+    return _mm512_testn_epi64_mask((__m512i)p, (__m512i)p);
+}
+
+RUND_AVX512 RUND_INLINE uint8_t bits_of(mask which) { return which; }
+
+RUND_AVX512 RUND_INLINE real_vector choose(mask which, real_vector yes, real_vector no) {
+    return _mm512_mask_mov_pd(no, which, yes);
+}
+
+RUND_AVX512 RUND_INLINE vector add_one(mask which, vector counts) {
+    return (vector)_mm512_mask_add_epi64((__m512i)counts, which, (__m512i)counts,
+                                         (__m512i)splat(1));
+}
+
+/* p q + r, rounded once. */
+RUND_AVX512 RUND_INLINE real_vector fused(real_vector p, real_vector q, real_vector r) {
+    return _mm512_fmadd_pd(p, q, r);
+}
+
+RUND_AVX512 RUND_INLINE real_vector square_root(real_vector x) { return _mm512_sqrt_pd(x); }
+
+RUND_AVX512 RUND_INLINE real_vector floor_of(real_vector x) {
+    return _mm512_roundscale_pd(x, _MM_FROUND_FLOOR);
+}
+
+/* For a word of at most 53 bits. */
+RUND_AVX512 RUND_INLINE real_vector real_of(vector word, int bits) {
+    (void)bits;
+    return _mm512_cvtepi64_pd((__m512i)word);
+}
+
+RUND_AVX512 RUND_INLINE real_vector unit_of(vector word) { return top_53_bits(word) * 0x1p-53; }
+
+/* Loads the pairs of words that lie these numbers of bytes into a table. */
+RUND_AVX512 RUND_INLINE void look_up_pairs(const void *table, const volatile uint64_t *offsets,
+                                           vector *firsts, vector *seconds) {
+    __m512 pairs[2];
+    RUND_UNROLL
+    for (int i = 0; i < WIDTH; i++) {
+        __m128 pair = _mm_loadu_ps((const float *)((const char *)table + offsets[i]));
+        pairs[i % 2] =
+            i < 2 ? _mm512_broadcast_f32x4(pair)
+                  : _mm512_mask_broadcast_f32x4(pairs[i % 2], (__mmask16)(15 << i / 2 * 4), pair);
+    }
+    *firsts = (vector)_mm512_unpacklo_pd((__m512d)pairs[0], (__m512d)pairs[1]);
+    *seconds = (vector)_mm512_unpackhi_pd((__m512d)pairs[0], (__m512d)pairs[1]);
+}
+
+#include "shortcuts.h"
+
 const rund_kernel rund_avx512_kernel = {
-    "avx512", supported, LANES, words, units, normals, exponentials, integers, KERNEL_LOOPS,
+    "avx512",     supported, LANE_COUNT,   words,     units,       normals,
+    exponentials, integers,  KERNEL_LOOPS, shortcuts, draw_groups,
 };
 #endif

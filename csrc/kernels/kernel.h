@@ -2,6 +2,7 @@
 #ifndef RUND_KERNEL_H
 #define RUND_KERNEL_H
 
+#include "brownian/pieces.h"
 #include "engine/rund128.h"
 #include "samplers/sampler.h"
 #include "samplers/ziggurat.h"
@@ -57,12 +58,23 @@ typedef struct {
     void (*short_units)(rund_value *values, size_t count);
     void (*narrow)(const rund_value *values, size_t count, bool real, size_t size, void *out);
     bool (*within)(const rund_value *values, size_t count, uint64_t low, uint64_t high);
+    void (*side_words)(const uint64_t *words, const uint64_t *keys, size_t count, uint64_t offset,
+                       uint64_t *out);
+    const rund_path_loops *path;
+
+    /* The scalar kernel has neither of these; see shortcuts.h. */
+    rund_shortcut *const *shortcuts; /* for each row of the table, or NULL */
+    /* Passes a slot of each branch. Returns false if a position has wrapped round. */
+    bool (*draw_groups)(rund_group *groups, size_t count, uint64_t *words, uint64_t *keys);
 } rund_kernel;
 
 extern const rund_kernel rund_scalar_kernel, rund_avx2_kernel, rund_avx512_kernel;
 
 /* The one that rund_select_kernel picked. */
 extern const rund_kernel *rund_selected_kernel;
+
+/* Whether exp, log and pow are known to err by barely more than half an ulp. */
+extern bool rund_libm_is_nearly_exact;
 
 /* The one to use for so many elements. For a few, waking the vector units costs too much. */
 static inline const rund_kernel *rund_kernel_for(size_t count) {

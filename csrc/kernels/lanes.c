@@ -4,20 +4,26 @@
 
 enum { FEWEST_FOR_LANES = 96 };
 
-const rund_kernel *rund_open_lanes(rund_lanes *lanes, const rund_engine *engine, size_t count) {
-    if (!rund_is_wide(engine) || count < FEWEST_FOR_LANES)
+const rund_kernel *rund_open_lanes_at(rund_lanes *lanes, rund_u128 state, rund_affine step,
+                                      size_t count) {
+    if (count < FEWEST_FOR_LANES)
         return NULL;
     const rund_kernel *kernel = rund_selected_kernel;
-    rund_u128 state = rund128_state(engine);
     for (size_t i = 0; i < kernel->lane_count; i++) {
         lanes->x[i] = state.low;
         lanes->y[i] = state.high;
-        state = rund_affine_apply(engine->ahead, state);
+        state = rund_affine_apply(step, state);
     }
-    lanes->stride = engine->ahead;
     for (size_t i = 1; i < kernel->lane_count; i *= 2)
-        lanes->stride = rund_affine_compose(lanes->stride, lanes->stride);
+        step = rund_affine_compose(step, step);
+    lanes->stride = step;
     return kernel;
+}
+
+const rund_kernel *rund_open_lanes(rund_lanes *lanes, const rund_engine *engine, size_t count) {
+    return rund_is_wide(engine)
+               ? rund_open_lanes_at(lanes, rund128_state(engine), engine->ahead, count)
+               : NULL;
 }
 
 uint64_t rund_draw_raw(rund_engine *engine) {
@@ -37,6 +43,21 @@ void rund_draw_raws(rund_engine *engine, size_t count, uint64_t *out) {
 }
 
 void rund_draw_side_words(rund_engine *engine, size_t count, size_t width, uint64_t *out) {
+    rund_lanes lanes;
+    const rund_kernel *kernel =
+        engine->direction > 0 ? rund_open_lanes(&lanes, engine, count) : NULL;
+    for (; kernel && count >= RUND_BATCH; count -= RUND_BATCH, out += RUND_BATCH * width) {
+        uint64_t words[RUND_BATCH], keys[RUND_BATCH], later[RUND_BATCH];
+        kernel->keys(lanes.x[0], engine->ahead.increment.low, RUND_BATCH, keys);
+        kernel->words(&lanes, RUND_BATCH, (rund_value *)words);
+        rund_pass(engine, RUND_BATCH);
+        for (size_t j = 0; j < width; j++) {
+            if (j)
+                kernel->side_words(words, keys, RUND_BATCH, j * RUND_GOLDEN, later);
+            for (size_t i = 0; i < RUND_BATCH; i++)
+                out[i * width + j] = (j ? later : words)[i];
+        }
+    }
     while (count--) {
         rund_side_stream side = rund_side_open(rund_draw_slot(engine));
         for (size_t j = 0; j < width; j++)

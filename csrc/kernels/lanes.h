@@ -8,6 +8,9 @@
 /* Sets up lanes for `count` slots without moving the engine, and returns their kernel. Returns
    NULL for the other engines, and for too few slots to repay the set-up. */
 const rund_kernel *rund_open_lanes(rund_lanes *lanes, const rund_engine *engine, size_t count);
+/* The same, from Rund128's state and step. */
+const rund_kernel *rund_open_lanes_at(rund_lanes *lanes, rund_u128 state, rund_affine step,
+                                      size_t count);
 
 /* 1 + a + ... + a^(i-1) (mod 2^64), made by tools/tables.py. With it any key of a block is one
    multiplication away, so the kernels need not store the keys, few of which are wanted. */

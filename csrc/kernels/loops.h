@@ -2,9 +2,10 @@
    includes this, to get them for its own instruction set.
 
    They read values through memcpy, since GCC does not vectorise a union's members. */
+#include "brownian/loops.h"
 #include "lanes.h"
 
-#define KERNEL_LOOPS keys, rescale, short_units, narrow, within
+#define KERNEL_LOOPS keys, rescale, short_units, narrow, within, side_words, &path_loops
 
 KERNEL_TARGET RUND_INLINE double real_at(const rund_value *value) {
     double real;
@@ -23,6 +24,13 @@ KERNEL_TARGET static void keys(uint64_t first, uint64_t increment, size_t count,
                                uint64_t *restrict out) {
     for (size_t i = 0; i < count; i++)
         out[i] = rund_key_after(first, increment, i);
+}
+
+/* One later word of each slot's side stream. */
+KERNEL_TARGET static void side_words(const uint64_t *words, const uint64_t *keys, size_t count,
+                                     uint64_t offset, uint64_t *restrict out) {
+    for (size_t i = 0; i < count; i++)
+        out[i] = rund_mix(words[i] + offset, keys[i]);
 }
 
 /* Whether the bits of every value lie from low to high. */

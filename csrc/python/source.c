@@ -7,6 +7,8 @@
 #define RUND_IMPORTS_NUMPY
 #include "python.h"
 
+#include "samplers/numpy.h"
+
 typedef struct {
     PyObject_HEAD rund_source slots;
     bool single; /* a tape or one branch, whose results have no axis for the branches */
@@ -282,6 +284,7 @@ void *rund_source_type(void) {
                                Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE, slots};
     if (_import_array() < 0)
         return NULL;
+    rund_read_numpy_layers();
     jobs = Py_BuildValue("{sisisisisisisisi}", "atomic", ATOMIC, "whole", WHOLE, "branches",
                          BRANCHES, "generator", GENERATOR, "reverse", MOTIONS + RUND_REVERSE,
                          "face", MOTIONS + RUND_FACE, "advance", MOTIONS + RUND_ADVANCE, "seek",

@@ -36,8 +36,7 @@ bool rund_integers_in_a_batch(rund_batch *batch, const rund_parameters *p, rund_
         return true;
     }
     for (size_t i = 0, count = batch->count; i < count; i++)
-        out[i].word =
-            bounds[0].word + bounded((rund_slot){batch->words[i], batch->keys[i]}, span, threshold);
+        out[i].word = bounds[0].word + bounded(rund_slot_at(batch, i), span, threshold);
     return true;
 }
 
@@ -92,6 +91,21 @@ void rund_run_lanes(rund_basic basic, const rund_kernel *kernel, rund_lanes *lan
     }
 }
 
+void rund_draw_normals(rund_u128 *state, rund_u128 b, size_t count, rund_value *out) {
+    rund_lanes lanes;
+    rund_u128 next = *state;
+    const rund_kernel *kernel =
+        rund_open_lanes_at(&lanes, next, (rund_affine){{RUND128_A, 0}, b}, count);
+    size_t done = kernel ? count - count % RUND_MAX_LANES : 0;
+    if (kernel) {
+        rund_run_lanes(RUND_NORMALS, kernel, &lanes, b.low, NULL, done, out);
+        next = (rund_u128){lanes.x[0], lanes.y[0]};
+    }
+    for (; done < count; done++, next = rund128_step(next, b))
+        out[done].real = rund_normal((rund_slot){rund128_output(next), next.low});
+    *state = next;
+}
+
 void rund_rescale(rund_basic basic, const rund_parameters *p, size_t count, rund_value *values) {
     /* Without a loc it is -0.0, the one number whose addition changes nothing. */
     static const rund_value no_loc = {.real = -0.0};
@@ -101,7 +115,7 @@ void rund_rescale(rund_basic basic, const rund_parameters *p, size_t count, rund
     for (size_t i = 0; i < count; i++) {
         double loc = rund_column_at(locs, i).real, last = rund_column_at(lasts, i).real;
         double scale = basic == RUND_UNITS ? last - loc : last;
-        if (rund_are_scalars(p)) {
+        if (rund_are_scalars(p) && scale < 0x1p1000) { /* no product can overflow */
             rund_kernel_for(count)->rescale(values, count, loc, scale);
             return;
         }

@@ -3,6 +3,9 @@
 #ifndef RUND_BASIC_H
 #define RUND_BASIC_H
 
+#include <float.h>
+#include <math.h>
+
 #include "kernels/lanes.h"
 
 typedef enum {
@@ -14,8 +17,11 @@ typedef enum {
     RUND_INTEGERS,
 } rund_basic;
 
-/* loc + scale x */
-RUND_INLINE double rund_place(double loc, double scale, double x) { return loc + scale * x; }
+/* loc + scale x, even where the product alone is too large for a double. */
+RUND_INLINE double rund_place(double loc, double scale, double x) {
+    double sum = loc + scale * x;
+    return RUND_LIKELY(fabs(sum) <= DBL_MAX) ? sum : 1024 * (loc / 1024 + scale / 1024 * x);
+}
 
 RUND_INLINE rund_value rund_sample_random(rund_slot slot, const rund_value *p) {
     (void)p;
@@ -78,6 +84,10 @@ rund_shortcut rund_integers_in_a_batch;
    UINT32_MAX; the others ignore `p`. */
 void rund_run_lanes(rund_basic basic, const rund_kernel *kernel, rund_lanes *lanes, uint64_t b,
                     const rund_value *p, size_t count, rund_value *out);
+
+/* Standard normals from the next slots of a Rund128 that faces forwards, with this state and
+   increment. It passes them, and they are at most a block. */
+void rund_draw_normals(rund_u128 *state, rund_u128 b, size_t count, rund_value *out);
 
 /* Applies the parameters of uniform, normal or exponential to their standard values. */
 void rund_rescale(rund_basic basic, const rund_parameters *p, size_t count, rund_value *values);

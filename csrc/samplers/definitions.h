@@ -1,17 +1,73 @@
-/* The definitions that are not inline, and their shortcuts that need no kernel. */
+/* The definitions that are not inline, their shortcuts that need no kernel, and what they share.
+
+   Each follows its published method, with NumPy's choice of words and order of operations, so
+   that it gives NumPy's value wherever that is right. docs/stability.md lists the corrections. */
 #ifndef RUND_DEFINITIONS_H
 #define RUND_DEFINITIONS_H
 
-#include "sampler.h"
+#include <float.h>
+#include <math.h>
 
-rund_definition rund_sample_beta, rund_sample_binomial, rund_sample_chisquare, rund_sample_f,
-    rund_sample_gamma, rund_sample_geometric, rund_sample_gumbel, rund_sample_hypergeometric,
-    rund_sample_inverse_exponential, rund_sample_inverse_exponential_float32, rund_sample_laplace,
-    rund_sample_logistic, rund_sample_lognormal, rund_sample_logseries,
-    rund_sample_negative_binomial, rund_sample_noncentral_chisquare, rund_sample_noncentral_f,
-    rund_sample_pareto, rund_sample_poisson, rund_sample_power, rund_sample_rayleigh,
-    rund_sample_standard_cauchy, rund_sample_standard_gamma, rund_sample_standard_gamma_float32,
-    rund_sample_standard_t, rund_sample_triangular, rund_sample_vonmises, rund_sample_wald,
-    rund_sample_weibull, rund_sample_zipf;
+#include "numpy.h"
+
+/* gamma.c */
+rund_definition rund_sample_standard_gamma, rund_sample_standard_gamma_float32, rund_sample_gamma,
+    rund_sample_chisquare, rund_sample_beta, rund_sample_f, rund_sample_standard_t,
+    rund_sample_noncentral_chisquare, rund_sample_noncentral_f;
+double rund_next_gamma(rund_side_stream *side, double shape);
+/* Past this shape, a double cannot hold the method's V finely enough. */
+#define RUND_HUGE_SHAPE 1e22
+
+/* poisson.c */
+rund_definition rund_sample_poisson, rund_sample_negative_binomial;
+int64_t rund_next_poisson(rund_side_stream *side, double rate);
+#define RUND_PTRS_RATE 10   /* the least for the rejection method */
+#define RUND_LARGE_RATE 1e8 /* past which its test is rearranged */
+
+/* binomial.c; see binomial.h too */
+rund_definition rund_sample_binomial;
+rund_shortcut rund_binomials_in_a_batch;
+
+/* counts.c */
+rund_definition rund_sample_geometric, rund_sample_logseries, rund_sample_zipf;
+rund_shortcut rund_geometrics_in_a_batch, rund_zipfs_in_a_batch;
+#define RUND_SEARCHED_CHANCE (1.0 / 3) /* the least p for which `geometric` searches */
+/* Rounding can leave its sums a few units short of 1. So it passes over a slot's word that is
+   within 2^-46 of 1, which is more than they can lose. */
+#define RUND_UNSEARCHED_WORD (UINT64_MAX << 18)
+
+/* transforms.c */
+rund_definition rund_sample_inverse_exponential, rund_sample_inverse_exponential_float32,
+    rund_sample_gumbel, rund_sample_laplace, rund_sample_logistic, rund_sample_lognormal,
+    rund_sample_pareto, rund_sample_power, rund_sample_rayleigh, rund_sample_standard_cauchy,
+    rund_sample_triangular, rund_sample_wald, rund_sample_weibull;
+
+/* vonmises.c and numpy.c */
+rund_definition rund_sample_vonmises, rund_sample_hypergeometric;
+
+/* Below this a double has lost so many bits that going through its logarithm is more accurate. */
+#define RUND_TINY 0x1p-1030
+/* A difference this small a part of its terms has lost half of its bits. */
+#define RUND_HALF_LOST 0x1p-26
+
+/* A mean below this keeps all its counts below 2^53, where doubles hold every integer. */
+#define RUND_LARGEST_WHOLE 9e15
+#define RUND_PI 3.14159265358979323846
+
+/* A source of uniforms, for the samplers that also run on a substream. */
+typedef double rund_uniforms(void *state);
+
+static inline double rund_side_uniforms(void *side) { return rund_side_unit(side); }
+
+/* Without a call, which plain x86-64 would need. */
+RUND_INLINE double rund_floor(double x) {
+    if (!RUND_LIKELY(fabs(x) < 0x1p52))
+        return x;
+    int64_t whole = (int64_t)x;
+    return (double)(whole - ((double)whole > x));
+}
+
+/* Whether a positive intermediate has neither overflowed nor underflowed. */
+static inline bool rund_is_sound(double x) { return x >= RUND_TINY && x <= DBL_MAX; }
 
 #endif

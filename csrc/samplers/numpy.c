@@ -1,54 +1,74 @@
-/* NumPy's samplers, from libnpyrandom.a, each value on the side stream of its own slot. */
+/* All that is called in libnpyrandom.a. Every supported NumPy has the same values for these. */
 #include <numpy/random/distributions.h> /* first, since it brings in Python.h */
 
 #include "definitions.h"
+#include "numpy.h"
 
-#define LINKED(name, value)                                                                        \
-    rund_value rund_sample_##name(rund_slot slot, const rund_value *p) {                           \
-        rund_side_stream side = rund_side_open(slot);                                              \
-        bitgen_t bits = rund_side_bitgen(&side);                                                   \
-        (void)p;                                                                                   \
-        return value;                                                                              \
-    }
+rund_layer rund_numpy_normal_layers[RUND_NUMPY_LAYERS];
+rund_layer rund_numpy_exponential_layers[RUND_NUMPY_LAYERS];
 
-/* For p >= 1/3 NumPy adds up probabilities until they pass a uniform. Rounding can leave the
-   whole sum a few units short of 1, and the search then never ends for a uniform above it.
-   So pass over a slot's word within 2^-46 of 1, which is more than rounding can lose. */
-static int64_t geometric(bitgen_t *bitgen, double p) {
-    rund_side_stream *side = bitgen->state;
-    if (!RUND_LIKELY(~side->slot.word >> 18))
-        rund_side_next(side);
-    return random_geometric(bitgen, p);
+double rund_numpy_normal(rund_side_stream *side) {
+    bitgen_t bits = rund_side_bitgen(side);
+    return random_standard_normal(&bits);
 }
 
-LINKED(beta, rund_real(random_beta(&bits, p[0].real, p[1].real)))
-LINKED(chisquare, rund_real(random_chisquare(&bits, p[0].real)))
-LINKED(f, rund_real(random_f(&bits, p[0].real, p[1].real)))
-LINKED(gamma, rund_real(random_gamma(&bits, p[0].real, p[1].real)))
-LINKED(gumbel, rund_real(random_gumbel(&bits, p[0].real, p[1].real)))
-LINKED(laplace, rund_real(random_laplace(&bits, p[0].real, p[1].real)))
-LINKED(logistic, rund_real(random_logistic(&bits, p[0].real, p[1].real)))
-LINKED(lognormal, rund_real(random_lognormal(&bits, p[0].real, p[1].real)))
-LINKED(noncentral_chisquare, rund_real(random_noncentral_chisquare(&bits, p[0].real, p[1].real)))
-LINKED(noncentral_f, rund_real(random_noncentral_f(&bits, p[0].real, p[1].real, p[2].real)))
-LINKED(pareto, rund_real(random_pareto(&bits, p[0].real)))
-LINKED(power, rund_real(random_power(&bits, p[0].real)))
-LINKED(rayleigh, rund_real(random_rayleigh(&bits, p[0].real)))
-LINKED(standard_cauchy, rund_real(random_standard_cauchy(&bits)))
-LINKED(standard_gamma, rund_real(random_standard_gamma(&bits, p[0].real)))
-LINKED(standard_t, rund_real(random_standard_t(&bits, p[0].real)))
-LINKED(triangular, rund_real(random_triangular(&bits, p[0].real, p[1].real, p[2].real)))
-LINKED(vonmises, rund_real(random_vonmises(&bits, p[0].real, p[1].real)))
-LINKED(wald, rund_real(random_wald(&bits, p[0].real, p[1].real)))
-LINKED(weibull, rund_real(random_weibull(&bits, p[0].real)))
-LINKED(logseries, rund_count(random_logseries(&bits, p[0].real)))
-LINKED(negative_binomial, rund_count(random_negative_binomial(&bits, p[0].real, p[1].real)))
-LINKED(poisson, rund_count(random_poisson(&bits, p[0].real)))
-LINKED(zipf, rund_count(random_zipf(&bits, p[0].real)))
-LINKED(geometric, rund_count(geometric(&bits, p[0].real)))
-LINKED(binomial, rund_count(random_binomial(&bits, p[1].real, p[0].integer, &(binomial_t){0})))
-LINKED(hypergeometric,
-       rund_count(random_hypergeometric(&bits, p[0].integer, p[1].integer, p[2].integer)))
-LINKED(standard_gamma_float32, rund_real(random_standard_gamma_f(&bits, (float)p[0].real)))
-LINKED(inverse_exponential, rund_real(-log1p(-rund_side_unit(bits.state))))
-LINKED(inverse_exponential_float32, rund_real((float)-log1p(-random_standard_uniform_f(&bits))))
+double rund_numpy_exponential(rund_side_stream *side) {
+    bitgen_t bits = rund_side_bitgen(side);
+    return random_standard_exponential(&bits);
+}
+
+double rund_numpy_log_gamma(double x) { return random_loggam(x); }
+
+double rund_numpy_gamma(bitgen_t *bits, double shape) { return random_standard_gamma(bits, shape); }
+
+float rund_numpy_gamma_float32(rund_slot slot, float shape) {
+    rund_side_stream side = rund_side_open(slot);
+    bitgen_t bits = rund_side_bitgen(&side);
+    return random_standard_gamma_f(&bits, shape);
+}
+
+rund_value rund_sample_hypergeometric(rund_slot slot, const rund_value *p) {
+    rund_side_stream side = rund_side_open(slot);
+    bitgen_t bits = rund_side_bitgen(&side);
+    return rund_count(random_hypergeometric(&bits, p[0].integer, p[1].integer, p[2].integer));
+}
+
+/* Gives one chosen word, and then uniforms that pass every later test: 0 for a layer's wedge, and
+   0 and then a half for the normal's tail. */
+typedef struct {
+    uint64_t word;
+    int uniforms;
+} probe;
+
+static uint64_t probe_word(void *state) { return ((probe *)state)->word; }
+
+static double probe_uniform(void *state) { return ((probe *)state)->uniforms++ ? 0.5 : 0; }
+
+/* Returns the value at a place in a layer, and says whether the first step gave it. */
+static double try_place(rund_numpy_ziggurat ziggurat, double (*sampler)(bitgen_t *), uint64_t layer,
+                        uint64_t place, bool *at_once) {
+    probe state = {layer << ziggurat.layer_shift | place << ziggurat.place_shift, 0};
+    double value = sampler(&(bitgen_t){&state, probe_word, NULL, probe_uniform, NULL});
+    *at_once = !state.uniforms;
+    return value;
+}
+
+static void read_layers(rund_numpy_ziggurat ziggurat, double (*sampler)(bitgen_t *)) {
+    for (uint64_t layer = 0; layer < RUND_NUMPY_LAYERS; layer++) {
+        bool at_once;
+        double width = try_place(ziggurat, sampler, layer, 1, &at_once);
+        /* The last place that is taken at once, bit by bit. The top layer has none. */
+        uint64_t last = 0;
+        bool any = at_once;
+        for (uint64_t bit = UINT64_C(1) << ziggurat.place_bits; any && (bit >>= 1);) {
+            try_place(ziggurat, sampler, layer, last | bit, &at_once);
+            last |= at_once ? bit : 0;
+        }
+        ziggurat.layers[layer] = (rund_layer){width, last + any};
+    }
+}
+
+void rund_read_numpy_layers(void) {
+    read_layers(RUND_NUMPY_NORMAL, random_standard_normal);
+    read_layers(RUND_NUMPY_EXPONENTIAL, random_standard_exponential);
+}

@@ -32,6 +32,10 @@ static inline size_t rund_padded(size_t count) {
     return (count + RUND_PADDING - 1) / RUND_PADDING * RUND_PADDING;
 }
 
+static inline rund_slot rund_slot_at(const rund_batch *batch, size_t i) {
+    return (rund_slot){batch->words[i], batch->keys[i]};
+}
+
 /* Element i's parameter is values[i step]. The step is 1, or else 0 with a vector's worth of
    the one value. */
 typedef struct {
@@ -60,6 +64,12 @@ static inline bool rund_are_scalars(const rund_parameters *p) {
     return !(p->columns[0].step | p->columns[1].step | p->columns[2].step);
 }
 
+/* Every margin of a shortcut is multiplied by this. A test builds the core with 0, to show that
+   the comparisons with the definitions would catch a margin that is too narrow. */
+#ifndef RUND_MARGINS
+#define RUND_MARGINS 1
+#endif
+
 /* Fills `out`, or returns false with the batch untouched, for parameters that it leaves to the
    definition. */
 typedef bool rund_shortcut(rund_batch *batch, const rund_parameters *p, rund_value *out);
@@ -69,7 +79,7 @@ RUND_INLINE rund_value rund_define(rund_definition *definition, const rund_batch
                                    const rund_parameters *p, size_t i) {
     rund_value own[] = {rund_column_at(p->columns[0], i), rund_column_at(p->columns[1], i),
                         rund_column_at(p->columns[2], i)};
-    return definition((rund_slot){batch->words[i], batch->keys[i]}, own);
+    return definition(rund_slot_at(batch, i), own);
 }
 
 #endif

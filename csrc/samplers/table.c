@@ -121,7 +121,7 @@ RUND_INLINE void define(const rund_row *row, const rund_batch *batch, const rund
         const rund_value same[] = {*p->columns[0].values, *p->columns[1].values,
                                    *p->columns[2].values};
         for (size_t i = 0; i < total; i++)
-            out[i] = row->definition((rund_slot){batch->words[i], batch->keys[i]}, same);
+            out[i] = row->definition(rund_slot_at(batch, i), same);
     } else {
         for (size_t i = 0; i < total; i++)
             out[i] = rund_define(row->definition, batch, p, i);

@@ -11,12 +11,14 @@
 // clang-format off
 #define RUND_METHODS(ROW) \
     ROW(beta,                 'd', TAKES(&positive, &positive)) \
-    ROW(binomial,             'q', TAKES(&count, &probability)) \
+    ROW(binomial,             'q', TAKES(&count, &probability), \
+        .shortcut = rund_binomials_in_a_batch) \
     ROW(chisquare,            'd', TAKES(&positive)) \
     ROW(exponential,          'd', TAKES(&non_negative), .basic = RUND_EXPONENTIALS) \
     ROW(f,                    'd', TAKES(&positive, &positive)) \
     ROW(gamma,                'd', TAKES(&non_negative, &non_negative)) \
-    ROW(geometric,            'q', TAKES(&probability_above_0)) \
+    ROW(geometric,            'q', TAKES(&probability_above_0), \
+        .shortcut = rund_geometrics_in_a_batch) \
     ROW(gumbel,               'd', TAKES(&real, &non_negative)) \
     ROW(hypergeometric,       'q', TAKES(&population, &population, &count), \
         PROVIDED(sample_fits, "nsample <= ngood + nbad")) \
@@ -52,7 +54,7 @@
     ROW(vonmises,             'd', TAKES(&real, &non_negative)) \
     ROW(wald,                 'd', TAKES(&positive, &positive)) \
     ROW(weibull,              'd', TAKES(&non_negative)) \
-    ROW(zipf,                 'q', TAKES(&above_1))
+    ROW(zipf,                 'q', TAKES(&above_1), .shortcut = rund_zipfs_in_a_batch)
 
 /* What a method's options select. Where there is no variant, a float32 is the double, rounded. */
 #define RUND_VARIANTS(ROW) \

@@ -20,6 +20,28 @@ static rund_value *workplace(rund_filler *filler, size_t count, char *out) {
     return fits ? (rund_value *)out : filler->values;
 }
 
+static void set_slot(rund_batch *batch, size_t i, rund_slot slot) {
+    batch->words[i] = slot.word;
+    batch->keys[i] = slot.key;
+}
+
+static rund_shortcut *shortcut_for(const rund_row *row, size_t count) {
+    rund_shortcut *const *shortcuts = rund_kernel_for(count)->shortcuts;
+    return shortcuts ? shortcuts[row->number] : NULL;
+}
+
+static bool by_kernel(const rund_row *row, rund_batch *batch, const rund_parameters *p,
+                      rund_value *out) {
+    rund_shortcut *shortcut = shortcut_for(row, batch->count);
+    if (!shortcut)
+        return false;
+    size_t padded = rund_padded(batch->count);
+    for (size_t i = batch->count; i < padded; i++)
+        set_slot(batch, i, rund_slot_at(batch, 0));
+    memset(batch->offsets, 0, padded * sizeof *batch->offsets);
+    return shortcut(batch, p, out);
+}
+
 /* Runs the sampler on the first `count` slots of the batch. */
 static void sample(rund_filler *filler, size_t start, size_t count, char *out) {
     const rund_request *request = filler->reader.request;
@@ -29,14 +51,9 @@ static void sample(rund_filler *filler, size_t start, size_t count, char *out) {
     rund_value *values = workplace(filler, count, out);
     batch->count = count;
     rund_read(&filler->reader, start, count);
-    if (!(row->shortcut && row->shortcut(batch, p, values)))
+    if (!by_kernel(row, batch, p, values) && !(row->shortcut && row->shortcut(batch, p, values)))
         row->define(batch, p, values);
     rund_deliver(request, values, count, out);
-}
-
-static void set_slot(rund_batch *batch, size_t i, rund_slot slot) {
-    batch->words[i] = slot.word;
-    batch->keys[i] = slot.key;
 }
 
 /* At most a batch, slot by slot. */
@@ -92,7 +109,8 @@ void rund_fill_from_tape(rund_filler *filler, rund_engine *engine, size_t start,
     uint64_t b = engine->ahead.increment.low;
     bool fused = is_fused(filler, numbers);
     /* Where scalar code does the work, wide vectors would only lower the clock on some CPUs. */
-    bool vectorised = request->row->basic || request->row->shortcut;
+    bool vectorised =
+        request->row->basic || request->row->shortcut || shortcut_for(request->row, total);
     /* Whole vectors are stored fastest from the start of a cache line. */
     size_t head = size == sizeof(rund_value) && total > RUND_BLOCK
                       ? (64 - (uintptr_t)out % 64) % 64 / size
@@ -123,22 +141,57 @@ void rund_fill_from_tape(rund_filler *filler, rund_engine *engine, size_t start,
     }
 }
 
-bool rund_fill_from_branches(rund_filler *filler, const rund_source *source, size_t each,
-                             size_t start, size_t total, char *out) {
+/* These put the next slots of the view's branches, from the `first` on, into the batch. Each
+   returns false if a position has wrapped round. */
+
+static bool draw_several(rund_batch *batch, const rund_source *source, size_t first, size_t count,
+                         size_t each) {
     bool wrapped = false;
-    for (size_t at = 0, count; at < total; at += count) {
-        size_t first = (start + at) / each;
-        count = rund_least(total - at, RUND_BATCH / each * each);
-        for (size_t i = 0; i < count; i += each) {
-            uint64_t *branch = rund_branch_in_view(source, first++);
-            /* Backwards, the block's last slot comes first. */
-            size_t step = (size_t)rund_branch_direction(branch), last = step == 1 ? 0 : each - 1;
-            for (size_t j = 0; j < each; j++) {
-                wrapped |= rund_branch_is_at_end(branch);
-                set_slot(&filler->batch, i + last + j * step, rund_branch_draw(branch));
-            }
+    for (size_t i = 0; i < count; i += each) {
+        uint64_t *branch = rund_branch_in_view(source, first++);
+        /* Backwards, the block's last slot comes first. */
+        size_t step = (size_t)rund_branch_direction(branch), last = step == 1 ? 0 : each - 1;
+        for (size_t j = 0; j < each; j++) {
+            wrapped |= rund_branch_is_at_end(branch);
+            set_slot(batch, i + last + j * step, rund_branch_draw(branch));
         }
-        sample(filler, start + at, count, out + at * filler->reader.request->size);
     }
     return !wrapped;
+}
+
+/* One each, for elements [from, to) of the batch. */
+static bool draw_singly(rund_batch *batch, rund_source source, size_t first, size_t from,
+                        size_t to) {
+    bool wrapped = false;
+    for (size_t i = from; i < to; i++) {
+        uint64_t *branch = rund_branch_in_view(&source, first + i);
+        wrapped |= rund_branch_is_at_end(branch);
+        set_slot(batch, i, rund_branch_draw(branch));
+    }
+    return !wrapped;
+}
+
+static bool draw_one_each(rund_batch *batch, const rund_source *source, size_t first,
+                          size_t count) {
+    const rund_kernel *kernel = rund_kernel_for(count);
+    if (source->indices || source->step != 1 || !kernel->draw_groups)
+        return draw_singly(batch, *source, first, 0, count);
+    size_t number = (size_t)source->start + first, head = (0 - number) % RUND_GROUP;
+    size_t groups = (count - head) / RUND_GROUP;
+    bool fine = draw_singly(batch, *source, first, 0, head);
+    fine &= kernel->draw_groups(source->groups + (number + head) / RUND_GROUP, groups,
+                                batch->words + head, batch->keys + head);
+    return draw_singly(batch, *source, first, head + groups * RUND_GROUP, count) && fine;
+}
+
+bool rund_fill_from_branches(rund_filler *filler, const rund_source *source, size_t each,
+                             size_t start, size_t total, char *out) {
+    bool fine = true;
+    for (size_t at = 0, count; at < total; at += count) {
+        count = rund_least(total - at, RUND_BATCH / each * each);
+        fine &= each == 1 ? draw_one_each(&filler->batch, source, start + at, count)
+                          : draw_several(&filler->batch, source, (start + at) / each, count, each);
+        sample(filler, start + at, count, out + at * filler->reader.request->size);
+    }
+    return fine;
 }

@@ -23,6 +23,7 @@ LAYOUTS = {
     "substreams": streams.substreams,
     "branches": streams.branches,
     "chain": streams.chain,
+    "brownian": streams.increments,
 }
 
 
@@ -119,6 +120,7 @@ def _parser() -> argparse.ArgumentParser:
     many = partial(_count, most=MOST_BRANCHES)
     add("--branches", type=many, metavar="N", help="N consecutive branches, interleaved")
     add("--chain", type=_count, metavar="K", help="K words from a branch, K from its branch, ...")
+    add("--brownian", type=_count, metavar="N", help="increments of N processes, as uniforms")
     return parser
 
 

@@ -2,21 +2,24 @@
 
 import time
 from collections.abc import Callable, Sequence
-from itertools import cycle
+from itertools import cycle, islice
 from typing import BinaryIO, TextIO, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._bits.base import ReversibleBitGenerator, tape_of
 from .._bits.generators import Rund128
 from .._branches import Branches
+from .._brownian import BrownianPath
 from .._generator import ReversibleGenerator
 
 Source: TypeAlias = Callable[[int], NDArray[np.uint64]]  # gives about as many words as asked for
 
 CHUNK = 2**15  # words; few enough to stay in the cache
 READ_AHEAD = 2**21  # words; enough to spread the cost of a call for each stream
+RUN = 256  # consecutive steps of one Brownian process
 
 
 def words(bits: ReversibleBitGenerator) -> Source:
@@ -60,6 +63,19 @@ def chain(bits: ReversibleBitGenerator, width: int) -> Source:
     """Return the source in which a generator gives `width` words, and then way to its branch."""
     tape = tape_of(ReversibleGenerator(bits).branch().bit_generator)
     return lambda count: tape.chain_words(-(-count // width), width)
+
+
+def increments(bits: ReversibleBitGenerator, count: int) -> Source:
+    """Return the source of a path's `count` processes, a run of steps from each in turn."""
+    # The leaves are 3/4 of a step, so that steps split leaves and join pieces, as a solver's do.
+    path = BrownianPath(bits, 0, 3 << 46, count, tol=1)
+    steps = (path(t, t + 1) for t in range(3 << 46))
+
+    def take(_: int) -> NDArray[np.uint64]:
+        runs = np.array(list(islice(steps, RUN))).T.ravel()
+        return _core.normals_to_uniforms(runs).astype("<u4", copy=False).view("<u8")
+
+    return take
 
 
 def _interleave(sources: Sequence[Source]) -> Source:

@@ -7,6 +7,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from .._core import Source
+from . import corrections
 from .signatures import Size, like_numpy
 
 
@@ -38,12 +39,14 @@ class WholeCalls:
     @like_numpy
     def dirichlet(self, alpha: ArrayLike, size: Size = None) -> Any:
         """Draw from the Dirichlet distribution, one slot a call."""
-        return self._source["whole", Generator.dirichlet, alpha, size]
+        return self._source["whole", corrections.dirichlet, alpha, size]
 
     @like_numpy
     def multinomial(self, n: ArrayLike, pvals: ArrayLike, size: Size = None) -> Any:
         """Draw from the multinomial distribution, one slot a call."""
-        return self._source["whole", Generator.multinomial, n, pvals, size]
+        right = type(n) is int and n <= corrections.MOST_TRIALS
+        draw = Generator.multinomial if right else corrections.multinomial
+        return self._source["whole", draw, n, pvals, size]
 
     @like_numpy
     def multivariate_hypergeometric(

@@ -1,0 +1,66 @@
+/* The Poisson distribution, and its gamma mixture. */
+#include "definitions.h"
+
+/* How many uniforms can be multiplied while the product stays above exp(-rate). */
+RUND_INLINE int64_t by_product(rund_side_stream *side, double rate) {
+    double limit = exp(-rate), product = rund_side_unit(side);
+    int64_t count = 0;
+    for (; product > limit; count++)
+        product *= rund_side_unit(side);
+    return count;
+}
+
+/* The log of the probability of k = rate + excess. */
+static double log_probability(double rate, double k, double excess) {
+    if (rate <= RUND_LARGE_RATE)
+        return -rate + k * log(rate) - rund_numpy_log_gamma(k + 1);
+    /* Those three terms cancel. Stirling's series lets them do so on paper. */
+    return excess - k * log1p(excess / rate) - 0.5 * log(2 * RUND_PI * k) - 1 / (12 * k);
+}
+
+/* Hoermann's transformed rejection, PTRS (1993), in his letters. */
+RUND_INLINE int64_t by_rejection(rund_side_stream *side, double rate) {
+    double b = 0.931 + 2.53 * sqrt(rate), a = -0.059 + 0.02483 * b;
+    double v_r = 0.9277 - 3.6224 / (b - 2);
+    /* Where doubles would skip integers, count from the rate. */
+    double origin = rate > RUND_LARGEST_WHOLE ? rate : 0;
+    for (;;) {
+        double u = rund_side_unit(side) - 0.5, v = rund_side_unit(side), us = 0.5 - fabs(u);
+        double k = rund_floor((2 * a / us + b) * u + (rate - origin) + 0.43);
+        if (!(us >= 0.07 && v <= v_r)) {
+            if (origin + k < 0 || (us < 0.013 && v > us) || k > 0x1p62)
+                continue;
+            double height = log(v) + log(1.1239 + 1.1328 / (b - 3.4)) - log(a / (us * us) + b);
+            if (!(height <= log_probability(rate, origin + k, k - (rate - origin))))
+                continue;
+        }
+        if (!origin)
+            return (int64_t)k;
+        uint64_t count = (uint64_t)origin + (uint64_t)(int64_t)k;
+        return count > INT64_MAX ? INT64_MAX : (int64_t)count;
+    }
+}
+
+RUND_INLINE int64_t next_poisson(rund_side_stream *side, double rate) {
+    if (rate >= RUND_PTRS_RATE)
+        return rate < 1e19 ? by_rejection(side, rate) : INT64_MAX;
+    return rate == 0 ? 0 : by_product(side, rate);
+}
+
+int64_t rund_next_poisson(rund_side_stream *side, double rate) {
+    rund_side_stream own = *side;
+    int64_t count = next_poisson(&own, rate);
+    side->offset = own.offset;
+    return count;
+}
+
+rund_value rund_sample_poisson(rund_slot slot, const rund_value *p) {
+    rund_side_stream side = rund_side_open(slot);
+    return rund_count(next_poisson(&side, p[0].real));
+}
+
+rund_value rund_sample_negative_binomial(rund_slot slot, const rund_value *p) {
+    rund_side_stream side = rund_side_open(slot);
+    double rate = (1 - p[1].real) / p[1].real * rund_next_gamma(&side, p[0].real);
+    return rund_count(rund_next_poisson(&side, rate));
+}
