@@ -1,9 +1,17 @@
-"""Interleaved timing, and Markdown tables of the results."""
+"""Interleaved timing."""
 
 import statistics
 import timeit
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
+
+from rund_bitgen import _core
+
+Job = tuple[str, dict[str, Any]]  # a statement, and the names in it
+Measure = Callable[[], list[str]]
+# A suite yields each row's label, and what measures its other cells. Its docstring gives the
+# table's title and columns.
+Rows = Iterator[tuple[str, Measure]]
 
 # Long enough for the clock speed to settle: AVX-512 lowers it on some CPUs for a millisecond
 # or so, which in short turns would be charged to the peer.
@@ -12,7 +20,7 @@ ROUNDS = 15
 FEWEST_ROUNDS = 5
 
 
-def race(*jobs: tuple[str, dict[str, Any]]) -> list[float]:
+def race(*jobs: Job) -> list[float]:
     """Return each statement's seconds, over rounds in which every one takes a turn.
 
     The first's is its median. Each other's is that times the median of its ratios to the first,
@@ -36,8 +44,31 @@ def _calls_a_turn(timer: timeit.Timer) -> int:
     return number
 
 
-def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Print a table, each row as soon as it is measured."""
-    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
+def job(call: str, generator: object, size: int | None = None, **names: object) -> Job:
+    """Return a call of a generator's method, with `size` added."""
+    if size is not None:
+        call = f"{call[:-1]}{'' if call.endswith('()') else ', '}size={size})"
+    return f"g.{call}", {"g": generator, **names}
+
+
+def versus(ours: float, peer: float, count: int = 1) -> list[str]:
+    """Return the nanoseconds a value of each, and our speed over the peer's."""
+    digits = 0 if count == 1 else 2
+    return [*(f"{t / count * 1e9:.{digits}f}" for t in (ours, peer)), f"{peer / ours:.2f}x"]
+
+
+def duel(ours: Job, peer: Job, count: int = 1) -> Measure:
+    """Return what races two jobs of `count` values each."""
+    return lambda: versus(*race(ours, peer), count)
+
+
+def on_kernel(kernel: str, measure: Measure) -> Measure:
+    """Return the same, with that kernel selected meanwhile."""
+
+    def measure_there() -> list[str]:
+        _core.select_kernel(kernel)
+        cells = measure()
+        _core.select_kernel(_core.KERNEL)
+        return cells
+
+    return measure_there

@@ -1,0 +1,54 @@
+"""Calls that draw a handful of values, with parameters that change at every call."""
+
+import numpy as np
+from timing import Job, Measure, Rows, duel
+
+from rund_bitgen import default_rng
+
+# x is a float from 1 to 2, p a chance, and n an int from 10 to 25.
+METHODS = [
+    *["beta(x, 3.0)", "binomial(n, p)", "chisquare(x)", "exponential(x)", "f(x, 6.0)"],
+    *["gamma(x, 2.0)", "geometric(p)", "gumbel(0.0, x)", "hypergeometric(30, 40, n)"],
+    *["integers(0, n)", "laplace(0.0, x)", "logistic(0.0, x)", "lognormal(0.0, x)", "logseries(p)"],
+    *["negative_binomial(x, p)", "noncentral_chisquare(3.0, x)", "noncentral_f(4.0, 6.0, x)"],
+    *["normal(0.0, x)", "pareto(x)", "poisson(x)", "power(x)", "random()", "rayleigh(x)"],
+    *["standard_cauchy()", "standard_exponential()", "standard_gamma(x)", "standard_normal()"],
+    *["standard_t(x)", "triangular(0.0, x, 3.0)", "uniform(0.0, x)", "vonmises(0.0, x)"],
+    *["wald(x, 2.0)", "weibull(x)", "zipf(x + 1.0)"],
+]
+FEW = [
+    *["random({})", "standard_normal({})", "normal(0.0, x, {})", "exponential(x, {})"],
+    *["integers(0, n, {})", "gamma(x, 2.0, {})", "poisson(x, {})", "binomial(n, p, {})"],
+    *["lognormal(0.0, x, {})", "geometric(p, {})", "random({}, np.float32)"],
+    "standard_normal({}, np.float32)",
+]
+OTHERS = [
+    *["random(dtype=np.float32)", "normal(0.0, x, (2, 3))", "random((10, 10))"],
+    *["normal(ten, x)", "normal(ten, ten)", "poisson(ten)", "gamma(ten, x)", "binomial(deck, p)"],
+    *["integers(0, deck)", "permutation(10)", "shuffle(deck)", "multinomial(n, [0.5, 0.5])"],
+    *["bytes(8)", "choice(n)", "dirichlet([x, 2.0])", "permuted(deck)"],
+]
+PARAMETERS = [(1.03 + i / 17, 0.1 + i / 20, 10 + i) for i in range(16)]
+
+
+def changing(call: str) -> Measure:
+    """Return what races a call against NumPy's."""
+
+    def loop(generator: object) -> Job:
+        names = {"g": generator, "np": np, "parameters": PARAMETERS}
+        names |= {"ten": np.linspace(1, 5, 10), "deck": np.arange(1, 11)}
+        return f"for x, p, n in parameters: g.{call}", names
+
+    return duel(loop(default_rng(1)), loop(np.random.default_rng(1)), len(PARAMETERS))
+
+
+def scalars() -> Rows:
+    """One scalar in ns a call: call, ours, NumPy, speed."""
+    for call in METHODS:
+        yield f"`{call}`", changing(call)
+
+
+def calls() -> Rows:
+    """A few values in ns a call: call, ours, NumPy, speed."""
+    for call in [*(form.format(size) for form in FEW for size in (3, 20, 40, 100)), *OTHERS]:
+        yield f"`{call}`", changing(call)
