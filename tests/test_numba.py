@@ -232,6 +232,21 @@ def test_an_error_on_any_thread_of_a_parallel_loop_is_raised(threads, where):
     fly(particles, np.full(100, 0.5), paths)
 
 
+def test_a_loop_of_draws_counts_no_references():
+    """Each count is atomic, and would cost more than the draw."""
+
+    @njit
+    def total(g, b):
+        found = 0.0
+        for i in range(1000):
+            found += g.normal(0.0, 1 / (i + 1)) * b[i % 4].gamma(2.0)
+        return found
+
+    total(default_rng(1), default_rng(1).branch(4))
+    (code,) = total.inspect_llvm().values()
+    assert "call void @NRT_incref" not in code.split("\ndefine ")[1]
+
+
 def test_without_the_gil():
     draw = njit(nogil=True)(lambda b: np.array([b[i % 5].normal() for i in range(50_000)]))
     branches, found = default_rng(1).branch(10), {}

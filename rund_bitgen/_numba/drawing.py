@@ -1,13 +1,15 @@
 """The 34 univariate methods, each made from its row of the table."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
+from numba import typeof
 from numba.core import cgutils, types
 from numba.core.errors import TypingError
-from numba.extending import intrinsic, overload_method
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, signature
+from numba.extending import infer_getattr, lower_builtin
 from numba.np.numpy_support import as_dtype, from_dtype
 
 from .. import _core
@@ -55,15 +57,12 @@ def _result_type(row: Row, dtype: Any) -> np.dtype[Any]:
     return np.dtype(found.name)
 
 
-def _shape(size: Any) -> str:
-    """Return an expression for `size` as a tuple."""
-    if size is None:
-        return "()"
-    if isinstance(size, types.Integer):
-        return "(size,)"
-    if isinstance(size, types.BaseTuple) and all(isinstance(n, types.Integer) for n in size):
-        return "size"
-    raise TypingError(f"in jitted code, size must be None, an int or a tuple of ints, not {size}")
+def _check_size(size: Any) -> None:
+    lengths = size if isinstance(size, types.BaseTuple) else [size]
+    if size is not None and not all(isinstance(n, types.Integer) for n in lengths):
+        raise TypingError(
+            f"in jitted code, size must be None, an int or a tuple of ints, not {size}"
+        )
 
 
 def _complaint(row: Row) -> str:
@@ -73,95 +72,138 @@ def _complaint(row: Row) -> str:
     return f"{row.name} needs {', '.join(needs + [relation] * bool(relation))}" if rules else ""
 
 
-def _words(code: Code, row: Row, dtype: np.dtype[Any], kinds: Any, values: Any) -> list[Any]:
-    """Return three `rund_value`s, from a tuple of the parameters and `endpoint`."""
-    builder, words = code.builder, []
-    *numbers, endpoint = cgutils.unpack_tuple(builder, values)
-    for number, kind, wanted in zip(numbers, kinds, row.parameters.values(), strict=False):
-        cast = code.context.cast(builder, number, kind, from_dtype(np.dtype(wanted)))
-        words.append(builder.bitcast(cast, WORD))
-    if row.name == "integers":
-        signed = [getattr(kind, "signed", True) for kind in kinds[:2]]
-        closed = code.context.is_true(builder, kinds[-1], endpoint)
-        options = (WORD(_core.bounds(dtype, *signed, closed=each)) for each in (True, False))
-        words.append(builder.select(closed, *options))
-    return words + [WORD(0)] * (3 - len(words))
+class Call:
+    """One call of a method, from the types of its arguments. Making it checks them."""
 
+    def __init__(self, row: Row, tapes: Tapes, kinds: Sequence[Any]) -> None:
+        self.row, self.tapes = row, tapes
+        self.given = given = dict(zip(row.signature.parameters, map(_given, kinds), strict=True))
+        if given.get("out") is not None:
+            raise TypingError(
+                "out is not offered in jitted code: use out[:] = ..., with size=out.shape"
+            )
+        if not isinstance(method := given.get("method", "zig"), str):
+            raise TypingError('in jitted code, method must be written out: use "zig" or "inv"')
+        _check_parameters(row, given)
+        _check_size(given["size"])
+        self.dtype = _result_type(row, given.get("dtype", row.dtype))
+        self.variant = _core.variant(row.native, self.dtype == np.float32, method != "zig")
 
-def _intrinsics(row: Row, variant: str, dtype: np.dtype[Any]) -> dict[str, Any]:
-    """Return the function that draws one value, and the one that fills an array."""
-    # A scalar float32 is widened, as in Python.
-    scalar = types.float64 if dtype.kind == "f" else from_dtype(dtype)
+    @property
+    def result(self) -> Any:
+        """The type of the result. A scalar float32 is widened, as in Python."""
+        size = self.given["size"]
+        if size is None and self.tapes != BRANCHES:
+            return types.float64 if self.dtype.kind == "f" else from_dtype(self.dtype)
+        axes = len(size) if isinstance(size, types.BaseTuple) else size is not None
+        return types.Array(from_dtype(self.dtype), axes + (self.tapes == BRANCHES), "C")
 
-    def one(typing: Any, tapes: Tapes, parameters: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            code, out = Code(context, builder, tapes, values[0]), cgutils.alloca_once(builder, WORD)
-            words = _words(code, row, dtype, parameters, values[1])
-            if tapes == GENERATOR:
-                status = code.call(f"rund_draw_{variant}", code.fields.engine, *words, out)
-            else:
-                status = code.call(
-                    f"rund_draw_branch_{variant}", code.branch_address(), *words, out
-                )
-            code.check(status, _complaint(row))
-            if dtype.kind != "f":
-                return context.cast(builder, builder.load(out), types.int64, scalar)
-            real = builder.bitcast(builder.load(out), ir.DoubleType())
-            narrowed = context.cast(builder, real, scalar, from_dtype(dtype))
-            return context.cast(builder, narrowed, from_dtype(dtype), scalar)
+    def generate(self, code: Code, values: Sequence[Any]) -> Any:
+        """Write the code that draws."""
+        arguments = {}  # each one's type and value
+        for (name, kind), value in zip(self.given.items(), values, strict=True):
+            if isinstance(kind, bool | int | float):  # a default
+                own = typeof(kind)
+                arguments[name] = own, code.context.get_constant(own, kind)
+            elif kind is not None:
+                arguments[name] = kind, value
+        words = self._words(code, arguments)
+        if isinstance(self.result, types.Array):
+            return self._many(code, words, *arguments.get("size", (types.Tuple(()), None)))
+        return self._one(code, words)
 
-        return scalar(tapes, parameters), generate
+    def _words(self, code: Code, arguments: dict[str, Any]) -> list[Any]:
+        """Return the three `rund_value`s."""
+        builder, words = code.builder, []
+        if self.row.name == "integers" and "high" not in arguments:
+            arguments |= {"low": (types.int64, WORD(0)), "high": arguments["low"]}
+        for name, wanted in self.row.parameters.items():
+            kind, value = arguments[name]
+            cast = code.context.cast(builder, value, kind, from_dtype(np.dtype(wanted)))
+            words.append(builder.bitcast(cast, WORD))
+        if self.row.name == "integers":
+            signed = [getattr(arguments[name][0], "signed", True) for name in self.row.parameters]
+            closed = code.context.is_true(builder, *arguments["endpoint"])
+            options = (WORD(_core.bounds(self.dtype, *signed, closed=c)) for c in (True, False))
+            words.append(builder.select(closed, *options))
+        return words + [WORD(0)] * (3 - len(words))
 
-    def fill(typing: Any, tapes: Tapes, parameters: Any, array: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            code = Code(context, builder, tapes, values[0])
-            out = context.make_array(array)(context, builder, values[2])
-            words = code.words(_words(code, row, dtype, parameters, values[1]))
-            what = code.source(), code.symbol(f"rund_row_{variant}"), words
-            where = out.nitems, WORD(dtype.itemsize), builder.ptrtoint(out.data, WORD)
-            code.check(code.call("rund_draw_values", *what, *where), _complaint(row))
+    def _one(self, code: Code, words: list[Any]) -> Any:
+        context, builder, out = code.context, code.builder, cgutils.alloca_once(code.builder, WORD)
+        if self.tapes == GENERATOR:
+            name, state = f"rund_draw_{self.variant}", code.fields.engine
+        else:
+            name, state = f"rund_draw_branch_{self.variant}", code.branch_address()
+        code.check(code.call(name, state, *words, out), _complaint(self.row))
+        if self.dtype.kind != "f":
+            return context.cast(builder, builder.load(out), types.int64, self.result)
+        real, narrow = builder.bitcast(builder.load(out), ir.DoubleType()), from_dtype(self.dtype)
+        narrowed = context.cast(builder, real, self.result, narrow)
+        return context.cast(builder, narrowed, narrow, self.result)
 
-        return types.none(tapes, parameters, array), generate
-
-    return {"one": intrinsic(one), "fill": intrinsic(fill)}
-
-
-def _function(row: Row, body: str, names: dict[str, Any]) -> Callable[..., Any]:
-    """Return a function with the method's own signature, which is the only kind Numba binds."""
-    arguments = row.signature.parameters.values()
-    defaults = {f"_{a.name}": a.default for a in arguments if a.default is not a.empty}
-    listed = [a.name + (f"=_{a.name}" if a.default is not a.empty else "") for a in arguments]
-    scope = {"__name__": __name__, "np": np, **defaults, **names}
-    exec(f"def {row.name}(self, {', '.join(listed)}):\n    {body}", scope)
-    function: Callable[..., Any] = scope[row.name]
-    return function
-
-
-def _implement(row: Row, given: dict[str, Any]) -> Callable[..., Any]:
-    arguments = {name: _given(argument) for name, argument in given.items()}
-    if arguments.get("out") is not None:
-        raise TypingError(
-            "out is not offered in jitted code: use out[:] = ..., with size=out.shape"
+    def _many(self, code: Code, words: list[Any], kind: Any, size: Any) -> Any:
+        context, builder, dtype = code.context, code.builder, self.dtype.type
+        lengths = [code.fields.count] * (self.tapes == BRANCHES)
+        if isinstance(kind, types.Integer):
+            lengths.append(context.cast(builder, size, kind, types.intp))
+        for axis, own in enumerate(kind if isinstance(kind, types.BaseTuple) else ()):
+            lengths.append(
+                context.cast(builder, builder.extract_value(size, axis), own, types.intp)
+            )
+        shape = types.Tuple([types.intp] * len(lengths))
+        array = context.compile_internal(
+            builder,
+            lambda shape: np.empty(shape, dtype),
+            self.result(shape),
+            [context.make_tuple(builder, shape, lengths)],
         )
-    if not isinstance(method := arguments.get("method", "zig"), str):
-        raise TypingError('in jitted code, method must be written out: use "zig" or "inv"')
-    parameters = [*row.parameters, "endpoint" if "endpoint" in arguments else "False"]
-    if row.name == "integers" and arguments["high"] is None:
-        parameters[:2], arguments["high"] = ["0", "low"], 0
-    _check_parameters(row, arguments)
-    dtype = _result_type(row, arguments.get("dtype", row.dtype))
-    variant = _core.variant(row.native, dtype == np.float32, method != "zig")
-    names = _intrinsics(row, variant, dtype) | {"result_type": dtype.type}
-
-    packed = f"({', '.join(parameters)},)"
-    if arguments["size"] is None and arguments["self"] != BRANCHES:
-        return _function(row, f"return one(self, {packed})", names)
-    shape = "(len(self),) + " * (arguments["self"] == BRANCHES) + _shape(arguments["size"])
-    body = f"values = np.empty({shape}, result_type); fill(self, {packed}, values); return values"
-    return _function(row, body, names)
+        out = context.make_array(self.result)(context, builder, array)
+        what = code.source(), code.symbol(f"rund_row_{self.variant}"), code.words(words)
+        where = out.nitems, WORD(self.dtype.itemsize), builder.ptrtoint(out.data, WORD)
+        status = code.call("rund_draw_values", *what, *where)
+        with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, status)):
+            context.nrt.decref(builder, self.result, array)
+            code.check(status, _complaint(self.row))
+        return array
 
 
-for _row in TABLE.values():
-    overload_method(Tapes, _row.name, prefer_literal="method" in _row.signature.parameters)(
-        _function(_row, "return implement(row, locals())", {"implement": _implement, "row": _row})
-    )
+def _offer(row: Row) -> type:
+    """Register a method's code, and return its typing.
+
+    The code is written straight into the caller. Behind an overload that can raise, Numba would
+    keep two atomic reference counts for each call, which cost several times the draw.
+    """
+
+    class Template(AbstractTemplate):
+        key = Tapes, row.name
+        prefer_literal = "method" in row.signature.parameters
+
+        def generic(self, args: Any, kws: Any) -> Any:
+            try:
+                given = row.signature.bind(*args, **kws).arguments
+            except TypeError as error:
+                raise TypingError(f"{row.name}(): {error}") from None
+            arguments = row.signature.parameters.values()
+            kinds = [given.get(a.name, types.Omitted(a.default)) for a in arguments]
+            result = Call(row, self.this, kinds).result
+            return signature(result, *kinds, recvr=self.this).replace(pysig=row.signature)
+
+    @lower_builtin(Template.key, Tapes, types.VarArg(types.Any))
+    def generate(context: Any, builder: Any, form: Any, values: Any) -> Any:
+        tapes, *kinds = form.args
+        return Call(row, tapes, kinds).generate(
+            Code(context, builder, tapes, values[0]), values[1:]
+        )
+
+    return Template
+
+
+_TEMPLATES = {name: _offer(row) for name, row in TABLE.items()}
+
+
+@infer_getattr
+class _Methods(AttributeTemplate):
+    key = Tapes
+
+    def generic_resolve(self, tapes: Tapes, name: str) -> Any:
+        return types.BoundFunction(_TEMPLATES[name], tapes) if name in _TEMPLATES else None

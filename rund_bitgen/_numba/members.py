@@ -15,6 +15,7 @@ from numba.extending import (
     overload,
     overload_attribute,
     overload_method,
+    type_callable,
 )
 
 from .. import _core
@@ -239,31 +240,30 @@ def _overload_len(branches: Any) -> Any:
     return (lambda branches: _count(branches)) if branches == BRANCHES else None
 
 
-@intrinsic
-def _element(typing: Any, branches: Many, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        code = Code(context, builder, branches, values[0])
-        place, count = context.cast(builder, values[1], index, types.int64), code.fields.count
-        if index.signed:
-            from_end = builder.icmp_signed("<", place, WORD(0))
-            place = builder.select(from_end, builder.add(place, count), place)
-        outside = builder.icmp_unsigned(">=", place, count)
-        code.refuse_if(outside, IndexError, "index is out of range for these branches")
-        return code.element(BRANCH, place)
+# Not an overload, for the reason that drawing.py gives.
+@type_callable(operator.getitem)
+def _type_element(typing: Any) -> Any:
+    def result(branches: Any, index: Any) -> Any:
+        if branches == BRANCHES and not isinstance(index, types.Integer):
+            raise TypingError(
+                f"in jitted code, Branches take only an int as an index, not {index}: "
+                "loop over b[i], or make the view in Python and pass it in"
+            )
+        return BRANCH if branches == BRANCHES else None
 
-    return BRANCH(branches, index), generate
+    return result
 
 
-@overload(operator.getitem, strict=False)
-def _overload_getitem(branches: Any, index: Any) -> Any:
-    if branches != BRANCHES:
-        return None
-    if not isinstance(index, types.Integer):
-        raise TypingError(
-            f"in jitted code, Branches take only an int as an index, not {index}: "
-            "loop over b[i], or make the view in Python and pass it in"
-        )
-    return lambda branches, index: _element(branches, index)
+@lower_builtin(operator.getitem, Many, types.Integer)
+def _element(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    code, index = Code(context, builder, BRANCHES, values[0]), signature.args[1]
+    place, count = context.cast(builder, values[1], index, types.int64), code.fields.count
+    if index.signed:
+        from_end = builder.icmp_signed("<", place, WORD(0))
+        place = builder.select(from_end, builder.add(place, count), place)
+    outside = builder.icmp_unsigned(">=", place, count)
+    code.refuse_if(outside, IndexError, "index is out of range for these branches")
+    return code.element(BRANCH, place)
 
 
 @lower_builtin("getiter", Many)
