@@ -40,9 +40,6 @@ typedef struct {
     rund_u128 origin; /* a branch's x and y at position 0, from which it spawns */
 } rund_engine;
 
-/* Fills NumPy's bitgen_t with the engine's address and callbacks. An engine that will only
-   ever be rund itself may say so, and gets a faster next_double. */
-void rund_bind(rund_engine *engine, bool only_rund, void *bitgen);
 void rund_reverse(rund_engine *engine);
 /* Steps x and y along the tape by a 128-bit two's complement count, whatever the direction, and
    leaves the position to the caller. For m <= 2^32, its magnitude must be below 2^64. */
@@ -75,6 +72,9 @@ typedef struct {
 const char *rund_select_kernel(const char *name);
 /* The kernels that this CPU can run, best first; NULL past the last. */
 const char *rund_kernel_name(size_t index);
+
+/* Lists the places of the bytes that are not 0. There must be room for one more. */
+void rund_list_chosen(const uint8_t *chosen, size_t count, uint64_t *places);
 
 /* These draw in mirror order, as the callbacks do. */
 uint64_t rund_draw_raw(rund_engine *engine);

@@ -8,8 +8,8 @@
    GCC and Clang have them; with other compilers the scalar kernel stands alone. */
 #if defined(__x86_64__) && defined(__GNUC__)
 #define RUND_X86_KERNELS 1
-#define RUND_AVX2 __attribute__((target("avx2,fma")))
-#define RUND_AVX512 __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw")))
+#define RUND_AVX2 __attribute__((target("avx2,fma,popcnt")))
+#define RUND_AVX512 __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw,popcnt")))
 #endif
 
 #if defined(__GNUC__)

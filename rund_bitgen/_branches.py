@@ -8,6 +8,7 @@ from typing import Any, NoReturn, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _core
 from ._checks import entry, integer, require_version, sign, threads
 from ._sampling.methods import Univariate
 from ._sources import BranchSource
@@ -206,7 +207,7 @@ def _chosen(index: Any, count: int) -> int | NDArray[np.int64]:
     if kind == "b":
         if array.size != count:
             raise IndexError(f"a mask of length {array.size} does not match {count} branches")
-        return array.nonzero()[0].astype(np.int64, copy=False)
+        return _core.list_chosen(array)
     if not array.size:
         return np.empty(0, np.int64)
     least, most = int(array.min()), int(array.max())

@@ -3,7 +3,6 @@
 import math
 import warnings
 import zlib
-from threading import RLock
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -64,6 +63,11 @@ class BrownianPath:
 
     __module__ = "rund_bitgen"  # pickles name the public home
 
+    _t0: float
+    _t1: float
+    _span: float
+    _tol: float
+
     def __init__(
         self,
         seed: Seed | BitGenerator | Generator,
@@ -103,7 +107,7 @@ class BrownianPath:
         self._slack = FLOAT32_ROUNDING * max(abs(t0), abs(t1))
         self._leaf = math.ldexp(0.999, -depth)  # as a part of the span; rounding is no fault
         self._short_steps, self._last_step = 0, (0.0, 0.0)
-        self._lock = RLock()
+        self._lock = _core.Lock()
 
     def _start(self, source: _core.Source, branch: BranchSource) -> None:
         source["branches", branch]

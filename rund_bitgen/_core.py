@@ -3,6 +3,7 @@
 import ctypes
 import os
 import sys
+import threading
 from collections.abc import Callable, Sequence
 from itertools import count, takewhile
 from pathlib import Path
@@ -19,6 +20,7 @@ except ModuleNotFoundError as error:
     ) from error
 
 Engine: TypeAlias = Any  # a bit generator's state
+Lock = type(threading.RLock())  # the class, which is quicker to call
 
 
 def text(string: Any) -> str:
@@ -76,17 +78,23 @@ if TYPE_CHECKING:
         "atomic", function, *arguments    Calls a function that may move a tape.
         "whole", function, *arguments     The same, with a generator on the next slot's substream
                                           as its first argument.
+        "bind", capsule, only_rund        Lets NumPy's generators draw from the engine.
         ================================  ========================================================
 
-        The jobs call back to a subclass's `plain`, `expect`, `spare` and `cores`.
+        The jobs call back to a subclass's `plain`, `expect`, `spare` and `cores`. Given neither
+        an engine nor groups, a source has a blank engine of its own.
         """
+
+        lock: Any
+        owner: list[Any]
+        address: int  # of the engine
 
         def __init__(
             self,
             lock: Any,
             owner: list[Any],
             workers: int,
-            engine: int,
+            engine: int = 0,
             groups: int = 0,
             start: int = 0,
             step: int = 1,
@@ -155,10 +163,6 @@ _capsule_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c
 _ENGINE = ffi.typeof("rund_engine *")
 
 
-def _bitgen(capsule: object) -> object:
-    return ffi.cast("void *", _capsule_pointer(capsule, b"BitGenerator"))
-
-
 def halves(number: int) -> tuple[int, int]:
     """Return a number modulo 2**128 as C takes it."""
     return number % 2**64, (number >> 64) % 2**64
@@ -189,11 +193,6 @@ def jump(engine: Engine, slots: int) -> None:
     lib.rund_jump(engine, *halves(slots))
 
 
-def bind(engine: Engine, capsule: object, only_rund: bool) -> None:
-    """Point the `bitgen_t` in NumPy's capsule at an engine."""
-    lib.rund_bind(engine, only_rund, _bitgen(capsule))
-
-
 def draw_raws(engine: Engine, out: NDArray[np.uint64]) -> NDArray[np.uint64]:
     """Fill `out` as NumPy's `random_raw` would, and return it."""
     lib.rund_draw_raws(engine, out.size, ffi.from_buffer("uint64_t[]", out))
@@ -217,7 +216,9 @@ def draw_chain_words(engine: Engine, links: int, width: int) -> NDArray[np.uint6
 def new_substream(capsule: object) -> Any:
     """Return a blank substream, at which the `bitgen_t` in NumPy's capsule now points."""
     substream = ffi.new("rund_substream *")
-    lib.rund_bind_substream(substream, _bitgen(capsule))
+    lib.rund_bind_substream(
+        substream, ffi.cast("void *", _capsule_pointer(capsule, b"BitGenerator"))
+    )
     return substream
 
 
@@ -243,6 +244,14 @@ def _source(view: Sequence[int]) -> Any:
     _, groups, start, step, count, indices = view
     pointers = ffi.cast("rund_group *", groups), ffi.cast("int64_t *", indices)
     return ffi.new("rund_source *", (ffi.NULL, pointers[0], start, step, count, pointers[1]))
+
+
+def list_chosen(mask: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Return what `nonzero` would, several times sooner. No other thread may have the mask."""
+    out = np.empty(np.count_nonzero(mask) + 1, np.int64)
+    places = ffi.from_buffer("uint64_t[]", out)
+    lib.rund_list_chosen(ffi.from_buffer("uint8_t[]", mask), mask.size, places)
+    return out[:-1]
 
 
 def read_branches(field: str, view: Sequence[int]) -> NDArray[np.int64]:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
 
 from numpy.random import BitGenerator, Generator, RandomState
 
-from ._bits.base import ReversibleBitGenerator, assemble
+from ._bits.base import ReversibleBitGenerator, assemble, tape_of
 from ._bits.generators import Rund128, Seed
 from ._bits.tape import Tape
 from ._branches import Branches, viewing
@@ -64,7 +64,7 @@ class ReversibleGenerator(Univariate, WholeCalls, Generator):
                 f"bit_generator must be able to run backwards, and {type(bit_generator).__name__} "
                 "cannot: use rund_bitgen.Rund128(seed), which gives PCG64DXSM's stream"
             )
-        source = TapeSource(bit_generator, threads(workers))
+        source = TapeSource(bit_generator, tape_of(bit_generator), threads(workers))
         super().__init__(bit_generator)
         self._source = source
 
@@ -158,7 +158,7 @@ class ReversibleGenerator(Univariate, WholeCalls, Generator):
         children = [type(self)(bits) for bits in self.bit_generator.spawn(n_children)]
         for child in children:
             if child._workers != self._workers:  # a subclass need not take the argument
-                child._source = TapeSource(child.bit_generator, self._workers)
+                child._source = TapeSource(child.bit_generator, child._source.tape, self._workers)
         return children
 
     def __reduce__(self) -> Any:
@@ -178,8 +178,11 @@ def source_of(rng: ReversibleGenerator) -> TapeSource:
 
 
 def generator_on(tape: Tape, workers: int) -> ReversibleGenerator:
-    """Return a generator on a branch's tape."""
-    return ReversibleGenerator(assemble(Rund128, None, tape), workers=workers)
+    """Return a generator on a branch's tape, without the checks, which are slow."""
+    bits, generator = assemble(Rund128, None, tape), Generator.__new__(ReversibleGenerator)
+    Generator.__init__(generator, bits)
+    generator._source = TapeSource(bits, tape, workers)
+    return generator
 
 
 def generator_from(source: TapeSource | BranchSource) -> ReversibleGenerator:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from threading import RLock
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from . import _core
-from ._bits.base import ReversibleBitGenerator, tape_of
+from ._bits.base import ReversibleBitGenerator
 from ._bits.period import PeriodWatch
 from ._bits.state import State
 from ._bits.tape import Tape
@@ -48,11 +47,11 @@ class TapeSource(RequestSource):
 
     __slots__ = ("_watch", "bits", "tape", "workers")
 
-    def __init__(self, bits: ReversibleBitGenerator, workers: int) -> None:
-        self.bits, self.workers = bits, workers
-        self.tape = tape = tape_of(bits)
+    def __init__(self, bits: ReversibleBitGenerator, tape: Tape, workers: int) -> None:
+        self.bits, self.tape, self.workers = bits, tape, workers
         self._watch: PeriodWatch | None = None
-        super().__init__(tape.lock, tape.owner, min(workers, MOST_WORKERS), tape.address)
+        threads = workers if workers < MOST_WORKERS else MOST_WORKERS
+        _core.Source.__init__(self, tape.lock, tape.owner, threads, tape.address)
 
     def expect(self, count: int) -> None:
         """Warn if the next `count` slots run past the period."""
@@ -61,7 +60,7 @@ class TapeSource(RequestSource):
 
     def spare(self) -> tuple[Generator, int]:
         """Return a generator for the job "whole", and the address of its substream."""
-        bits = SpareBits()
+        bits = SpareBits(self.lock)
         return Generator(bits), _core.address(bits.substream)
 
     def lend(self, count: int, borrow: Callable[[State], Result]) -> Result:
@@ -85,7 +84,7 @@ class ChunkSource(RequestSource):
     def __init__(self, start: State, firsts: NDArray[np.int64]) -> None:
         tape, firsts = Tape.at(start._replace(direction=1)), np.array(firsts, np.int64)
         view = 0, 0, 0, firsts.size, firsts.ctypes.data
-        super().__init__(tape.lock, [tape.owner, firsts], 1, tape.address, *view)
+        super().__init__(tape.lock, [tape, firsts], 1, tape.address, *view)
 
 
 class Family(NamedTuple):
@@ -99,7 +98,7 @@ class Family(NamedTuple):
     @classmethod
     def around(cls, address: int, keeper: object, workers: int) -> Self:
         """Return a family with a lock of its own."""
-        return cls(address, keeper, RLock(), workers)
+        return cls(address, keeper, _core.Lock(), workers)
 
 
 class BranchSource(RequestSource):

@@ -1,7 +1,6 @@
 #include "engine.h"
 
-void rund_bind(rund_engine *engine, bool only_rund, void *bitgen) {
-    bitgen_t *target = bitgen;
+void rund_bind(rund_engine *engine, bool only_rund, bitgen_t *target) {
     if (rund_is_wide(engine))
         *target = (bitgen_t){engine, rund128_next_uint64, rund128_next_uint32, rund128_next_double,
                              rund128_next_uint64};

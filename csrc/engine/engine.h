@@ -13,6 +13,10 @@ static inline void rund_shift(rund_engine *engine, int64_t count) {
     rund_jump(engine, wide.low, wide.high);
 }
 
+/* Fills NumPy's bitgen_t with the engine's address and callbacks. An engine that will only
+   ever be rund itself may say so, and gets a faster next_double. */
+void rund_bind(rund_engine *engine, bool only_rund, bitgen_t *target);
+
 /* As if `count` draws were made. */
 void rund_pass(rund_engine *engine, int64_t count);
 

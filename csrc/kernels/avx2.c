@@ -188,6 +188,26 @@ RUND_AVX2 RUND_INLINE real_vector choose(mask which, real_vector yes, real_vecto
     return _mm256_blendv_pd(no, yes, (__m256d)which);
 }
 
+RUND_AVX2 RUND_INLINE void store_where(mask which, uint64_t *words, vector new) {
+    _mm256_maskstore_epi64((long long *)words, (__m256i)which, (__m256i)new);
+}
+
+RUND_AVX2 RUND_INLINE size_t pack(mask which, uint64_t *words, vector new) {
+    size_t count = (size_t)__builtin_popcount(bits_of(which));
+    vector lanes = (vector)_mm256_cvtepu16_epi64(
+        _mm_loadl_epi64((const __m128i *)rund_set_bits[bits_of(which)]));
+    vector halves = (lanes << 1) + (lanes << 33) + (UINT64_C(1) << 32);
+    store_where(is_below((vector){0, 1, 2, 3}, splat(count)), words,
+                (vector)_mm256_permutevar8x32_epi32((__m256i)new, (__m256i)halves));
+    return count;
+}
+
+RUND_AVX2 RUND_INLINE vector widen(const uint8_t *bytes) {
+    int32_t four;
+    memcpy(&four, bytes, sizeof four);
+    return (vector)_mm256_cvtepu8_epi64(_mm_cvtsi32_si128(four));
+}
+
 RUND_AVX2 RUND_INLINE vector add_one(mask which, vector counts) { return counts - which; }
 
 /* p q + r, rounded once. */
@@ -224,6 +244,6 @@ RUND_AVX2 RUND_INLINE void look_up_pairs(const void *table, const volatile uint6
 
 const rund_kernel rund_avx2_kernel = {
     "avx2",       supported, WIDTH * VECTORS, words,     units,       normals,
-    exponentials, integers,  KERNEL_LOOPS,    shortcuts, draw_groups,
+    exponentials, integers,  KERNEL_LOOPS,    shortcuts, draw_groups, list_chosen,
 };
 #endif

@@ -263,6 +263,22 @@ RUND_AVX512 RUND_INLINE real_vector choose(mask which, real_vector yes, real_vec
     return _mm512_mask_mov_pd(no, which, yes);
 }
 
+RUND_AVX512 RUND_INLINE void store_where(mask which, uint64_t *words, vector new) {
+    _mm512_mask_storeu_epi64(words, which, (__m512i)new);
+}
+
+/* Stores those lanes side by side, and nothing else. Returns how many they are. */
+RUND_AVX512 RUND_INLINE size_t pack(mask which, uint64_t *words, vector new) {
+    int count = __builtin_popcount(which);
+    store_where((mask)((1 << count) - 1), words,
+                (vector)_mm512_maskz_compress_epi64(which, (__m512i)new));
+    return (size_t)count;
+}
+
+RUND_AVX512 RUND_INLINE vector widen(const uint8_t *bytes) {
+    return (vector)_mm512_cvtepu8_epi64(_mm_loadl_epi64((const __m128i *)bytes));
+}
+
 RUND_AVX512 RUND_INLINE vector add_one(mask which, vector counts) {
     return (vector)_mm512_mask_add_epi64((__m512i)counts, which, (__m512i)counts,
                                          (__m512i)splat(1));
@@ -306,6 +322,6 @@ RUND_AVX512 RUND_INLINE void look_up_pairs(const void *table, const volatile uin
 
 const rund_kernel rund_avx512_kernel = {
     "avx512",     supported, LANE_COUNT,   words,     units,       normals,
-    exponentials, integers,  KERNEL_LOOPS, shortcuts, draw_groups,
+    exponentials, integers,  KERNEL_LOOPS, shortcuts, draw_groups, list_chosen,
 };
 #endif

@@ -50,3 +50,17 @@ const char *rund_select_kernel(const char *name) {
     }
     return NULL;
 }
+
+const uint16_t rund_set_bits[16][4] = {{0},    {0},       {1},       {0, 1},      {2},    {0, 2},
+                                       {1, 2}, {0, 1, 2}, {3},       {0, 3},      {1, 3}, {0, 1, 3},
+                                       {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3}};
+
+void rund_list_chosen(const uint8_t *chosen, size_t count, uint64_t *places) {
+    const rund_kernel *kernel = rund_kernel_for(count);
+    size_t found = 0,
+           i = kernel->list_chosen ? kernel->list_chosen(chosen, count, places, &found) : 0;
+    for (; i < count; i++) {
+        places[found] = i;
+        found += chosen[i] != 0;
+    }
+}

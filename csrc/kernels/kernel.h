@@ -58,17 +58,25 @@ typedef struct {
     void (*short_units)(rund_value *values, size_t count);
     void (*narrow)(const rund_value *values, size_t count, bool real, size_t size, void *out);
     bool (*within)(const rund_value *values, size_t count, uint64_t low, uint64_t high);
+    bool (*rising)(const int64_t *indices, size_t count);
     void (*side_words)(const uint64_t *words, const uint64_t *keys, size_t count, uint64_t offset,
                        uint64_t *out);
     const rund_path_loops *path;
 
-    /* The scalar kernel has neither of these; see shortcuts.h. */
+    /* The scalar kernel has none of these; see shortcuts.h. */
     rund_shortcut *const *shortcuts; /* for each row of the table, or NULL */
-    /* Passes a slot of each branch. Returns false if a position has wrapped round. */
-    bool (*draw_groups)(rund_group *groups, size_t count, uint64_t *words, uint64_t *keys);
+    /* Passes a slot of each branch, or if `chosen` is not NULL, of those for which it is not 0.
+ Returns false if a position has wrapped round. */
+    bool (*draw_groups)(rund_group *groups, size_t count, const uint8_t *chosen, uint64_t *words,
+                        uint64_t *keys);
+    /* Lists the places of the bytes that are not 0, as far as whole vectors go. Returns how far. */
+    size_t (*list_chosen)(const uint8_t *chosen, size_t count, uint64_t *places, size_t *found);
 } rund_kernel;
 
 extern const rund_kernel rund_scalar_kernel, rund_avx2_kernel, rund_avx512_kernel;
+
+/* The places of the bits that are set in each number. */
+extern const uint16_t rund_set_bits[16][4];
 
 /* The one that rund_select_kernel picked. */
 extern const rund_kernel *rund_selected_kernel;

@@ -5,7 +5,7 @@
 #include "brownian/loops.h"
 #include "lanes.h"
 
-#define KERNEL_LOOPS keys, rescale, short_units, narrow, within, side_words, &path_loops
+#define KERNEL_LOOPS keys, rescale, short_units, narrow, within, rising, side_words, &path_loops
 
 KERNEL_TARGET RUND_INLINE double real_at(const rund_value *value) {
     double real;
@@ -40,6 +40,13 @@ KERNEL_TARGET static bool within(const rund_value *values, size_t count, uint64_
     for (size_t i = 0; i < count; i++)
         outside |= word_at(&values[i]) - low > high - low;
     return !outside;
+}
+
+KERNEL_TARGET static bool rising(const int64_t *indices, size_t count) {
+    int64_t falls = 0;
+    for (size_t i = 1; i < count; i++)
+        falls |= indices[i] - indices[i - 1];
+    return falls >= 0;
 }
 
 KERNEL_TARGET static void rescale(rund_value *values, size_t count, double loc, double scale) {

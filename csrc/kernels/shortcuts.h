@@ -46,30 +46,42 @@ static rund_shortcut *const shortcuts[RUND_ROWS] = {
     SHORTCUT(weibull),
 };
 
-/* rund_branch_draw for whole groups. */
-PASS bool draw_groups(rund_group *groups, size_t count, uint64_t *words, uint64_t *keys) {
+/* rund_branch_draw for whole groups. It must not write to a branch that is not chosen, which may be
+   another thread's. */
+PASS bool draw_groups(rund_group *groups, size_t count, const uint8_t *chosen, uint64_t *words,
+                      uint64_t *keys) {
     int at_end = 0;
     EACH_VECTOR (i, count * RUND_GROUP) {
         uint64_t *branch = rund_branch_at(groups, i);
-        for (int field = 0; field < RUND_FIELDS; field++)
-            __builtin_prefetch(branch + (8 * RUND_FIELDS + field) * RUND_GROUP);
+        for (size_t field = 0; field < RUND_FIELDS; field++)
+            __builtin_prefetch((void *)((uintptr_t)branch + 8 * sizeof *groups + 64 * field));
+        mask moving = ~is_zero(chosen ? widen(&chosen[i]) : splat(1));
         vector x = *(vector *)&branch[RUND_X], y = *(vector *)&branch[RUND_Y];
         vector b = *(vector *)&branch[RUND_B_LOW], position = *(vector *)&branch[RUND_POSITION];
         vector forwards = b & 1, word = (y ^ y >> 32) * RUND128_A;
-        *(vector *)&words[i] = (word ^ word >> 48) * (x | 1);
-        *(vector *)&keys[i] = x;
-        at_end |= bits_of(is_zero((position + forwards) ^ UINT64_C(1) << 63));
-        *(vector *)&branch[RUND_POSITION] = position + forwards + forwards - 1;
+        words += pack(moving, words, (word ^ word >> 48) * (x | 1));
+        keys += pack(moving, keys, x);
+        at_end |= bits_of(moving & is_zero((position + forwards) ^ UINT64_C(1) << 63));
+        store_where(moving, &branch[RUND_POSITION], position + forwards + forwards - 1);
 
         /* The 128-bit x a + b, by halves. No sum passes 2^64. */
         vector a = RUND128_C_LOW ^ (-forwards & (RUND128_C_LOW ^ RUND128_A));
         vector low = half_product(x, a) + ((b | 1) & UINT32_MAX);
         vector first = half_product(x >> 32, a) + (low >> 32) + (b >> 32);
         vector second = half_product(x, a >> 32) + (first & UINT32_MAX);
-        *(vector *)&branch[RUND_X] = (low & UINT32_MAX) | second << 32;
-        *(vector *)&branch[RUND_Y] =
-            half_product(x >> 32, a >> 32) + (first >> 32) + (second >> 32) + y * a +
-            x * ((forwards - 1) & RUND128_C_HIGH) + *(vector *)&branch[RUND_B_HIGH];
+        vector high = half_product(x >> 32, a >> 32) + (first >> 32) + (second >> 32);
+        high += y * a + x * ((forwards - 1) & RUND128_C_HIGH) + *(vector *)&branch[RUND_B_HIGH];
+        store_where(moving, &branch[RUND_X], (low & UINT32_MAX) | second << 32);
+        store_where(moving, &branch[RUND_Y], high);
     }
     return !at_end;
+}
+
+PASS size_t list_chosen(const uint8_t *chosen, size_t count, uint64_t *places, size_t *found) {
+    vector place = widen((const uint8_t[]){0, 1, 2, 3, 4, 5, 6, 7});
+    size_t listed = 0, i = 0;
+    for (; i + WIDTH <= count; i += WIDTH, place += WIDTH)
+        listed += pack(~is_zero(widen(&chosen[i])), places + listed, place);
+    *found = listed;
+    return i;
 }

@@ -68,13 +68,30 @@ PASS size_t list_marked(marks *marks, size_t count, uint16_t *list) {
         marks->bytes[vectors - 1] &= (1 << count % WIDTH) - 1;
     for (size_t byte = vectors; byte % 8; byte++)
         marks->bytes[byte] = 0;
-    for (size_t word = 0; word * 8 < vectors; word++) {
-        for (uint64_t bits = marks->words[word]; bits; bits &= bits - 1) {
-            unsigned bit = (unsigned)rund_lowest_bit(bits);
-            list[found++] = (uint16_t)((word * 8 + bit / 8) * WIDTH + bit % 8);
+    uint64_t any = 0;
+    for (size_t word = 0; word * 8 < vectors; word++)
+        any |= marks->words[word];
+    /* Four elements at a time, with no branch: where the marks fall cannot be predicted. */
+    uint64_t first = 0, four;
+    for (size_t byte = 0; any && byte < vectors; byte++) {
+        RUND_UNROLL
+        for (unsigned bits = marks->bytes[byte], at = 0; at < WIDTH; at += 4, bits >>= 4) {
+            memcpy(&four, rund_set_bits[bits % 16], sizeof four);
+            four += first;
+            memcpy(&list[found], &four, sizeof four);
+            found += (size_t)__builtin_popcount(bits % 16);
+            first += UINT64_C(0x0004000400040004);
         }
     }
     return found;
+}
+
+/* From marks on the entries of a list to marks on the elements that it lists. */
+PASS void mark_among(const uint16_t *list, size_t count, marks *entries, marks *elements) {
+    uint16_t chosen[RUND_BATCH];
+    *elements = (marks){{0}};
+    for (size_t found = list_marked(entries, count, chosen); found--;)
+        elements->bytes[list[chosen[found]] / WIDTH] |= 1 << list[chosen[found]] % WIDTH;
 }
 
 /* Gives the marked elements to a definition, from the start of their slots. */

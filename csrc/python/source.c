@@ -7,20 +7,25 @@
 #define RUND_IMPORTS_NUMPY
 #include "python.h"
 
+#include <structmember.h>
+
 #include "samplers/numpy.h"
 
 typedef struct {
     PyObject_HEAD rund_source slots;
     bool single; /* a tape or one branch, whose results have no axis for the branches */
     Py_ssize_t workers;
-    PyObject *acquire, *release; /* of the lock */
+    PyObject *lock;
+    PyObject *acquire, *release; /* its methods, from when they are first needed */
     PyObject *owner;             /* a list, which keeps the memory alive; see run_atomically */
     PyObject *spare;             /* a NumPy generator that reads `substream` */
     rund_substream *substream;
+    unsigned long long address; /* of the engine */
+    rund_engine own;            /* for a source that is given neither an engine nor groups */
 } source;
 
 /* A job's number, where it is not that of a row or else a motion. */
-enum { ATOMIC = -1, WHOLE = -2, BRANCHES = -3, GENERATOR = -4, MOTIONS = RUND_ROWS };
+enum { ATOMIC = -1, WHOLE = -2, BRANCHES = -3, GENERATOR = -4, BIND = -5, MOTIONS = RUND_ROWS };
 
 static PyObject *jobs; /* from name to number */
 
@@ -41,7 +46,13 @@ static bool succeeded(PyObject *result) {
     return result != NULL;
 }
 
-static bool lock(source *self) { return succeeded(PyObject_CallNoArgs(self->acquire)); }
+static bool lock(source *self) {
+    if (!self->acquire)
+        self->acquire = PyObject_GetAttrString(self->lock, "acquire");
+    if (self->acquire && !self->release)
+        self->release = PyObject_GetAttrString(self->lock, "release");
+    return self->release && succeeded(PyObject_CallNoArgs(self->acquire));
+}
 
 /* Passes on a job's result, or its failure. */
 static PyObject *unlock(source *self, PyObject *result) {
@@ -212,6 +223,14 @@ static PyObject *do_job(source *self, long job, PyObject *key) {
     return move(self, (rund_motion)(job - MOTIONS), argument);
 }
 
+/* It needs no lock, as nothing can draw through the capsule yet. */
+static PyObject *bind(source *self, PyObject *key) {
+    void *bitgen = PyCapsule_GetPointer(PyTuple_GetItem(key, 1), "BitGenerator");
+    if (bitgen)
+        rund_bind(self->slots.engine, PyTuple_GetItem(key, 2) == Py_True, bitgen);
+    return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
+}
+
 static PyObject *subscript(PyObject *object, PyObject *key) {
     source *self = (source *)object;
     PyObject *name = PyTuple_GetItem(key, 0);
@@ -221,6 +240,8 @@ static PyObject *subscript(PyObject *object, PyObject *key) {
     long job = PyLong_AsLong(number);
     if (job >= 0 && job < RUND_ROWS)
         return draw(self, rund_row_of(rund_distribution_at((size_t)job)), key, false);
+    if (job == BIND)
+        return bind(self, key);
     return lock(self) ? unlock(self, do_job(self, job, key)) : NULL;
 }
 
@@ -229,28 +250,22 @@ static PyObject *subscript(PyObject *object, PyObject *key) {
 static int initialise(PyObject *object, PyObject *arguments, PyObject *keywords) {
     source *self = (source *)object;
     PyObject *lock, *owner;
-    unsigned long long engine, groups = 0, indices = 0;
+    unsigned long long engine = 0, groups = 0, indices = 0;
     long long start = 0, step = 1, count = 1;
     int single = true;
     if (self->owner || keywords) {
         PyErr_SetString(PyExc_TypeError, "a source is initialised once, by position");
         return -1;
     }
-    if (!PyArg_ParseTuple(arguments, "OO!nK|KLLLKp", &lock, &PyList_Type, &owner, &self->workers,
+    if (!PyArg_ParseTuple(arguments, "OO!n|KKLLLKp", &lock, &PyList_Type, &owner, &self->workers,
                           &engine, &groups, &start, &step, &count, &indices, &single))
         return -1;
+    self->address = engine = engine || groups ? engine : (uintptr_t)&self->own;
     self->slots = (rund_source){
         (rund_engine *)(uintptr_t)engine,   (rund_group *)(uintptr_t)groups, start, step, count,
         (const int64_t *)(uintptr_t)indices};
     self->single = single;
-    static PyObject *acquire, *release;
-    if (!release) {
-        acquire = PyUnicode_InternFromString("acquire");
-        release = PyUnicode_InternFromString("release");
-    }
-    if (!(self->acquire = PyObject_GetAttr(lock, acquire)) ||
-        !(self->release = PyObject_GetAttr(lock, release)))
-        return -1;
+    self->lock = Py_NewRef(lock);
     self->owner = Py_NewRef(owner);
     return 0;
 }
@@ -259,6 +274,7 @@ static int initialise(PyObject *object, PyObject *arguments, PyObject *keywords)
 static void deallocate(PyObject *object) {
     source *self = (source *)object;
     PyTypeObject *type = Py_TYPE(object);
+    Py_XDECREF(self->lock);
     Py_XDECREF(self->acquire);
     Py_XDECREF(self->release);
     Py_XDECREF(self->owner);
@@ -275,7 +291,13 @@ static bool add_row(const char *name, size_t number) {
 }
 
 void *rund_source_type(void) {
-    static PyType_Slot slots[] = {{Py_tp_new, (void *)PyType_GenericNew},
+    static PyMemberDef members[] = {
+        {"lock", T_OBJECT_EX, offsetof(source, lock), READONLY, NULL},
+        {"owner", T_OBJECT_EX, offsetof(source, owner), READONLY, NULL},
+        {"address", T_ULONGLONG, offsetof(source, address), READONLY, NULL},
+        {NULL, 0, 0, 0, NULL}};
+    static PyType_Slot slots[] = {{Py_tp_members, members},
+                                  {Py_tp_new, (void *)PyType_GenericNew},
                                   {Py_tp_init, (void *)initialise},
                                   {Py_tp_dealloc, (void *)deallocate},
                                   {Py_mp_subscript, (void *)subscript},
@@ -285,10 +307,10 @@ void *rund_source_type(void) {
     if (_import_array() < 0)
         return NULL;
     rund_read_numpy_layers();
-    jobs = Py_BuildValue("{sisisisisisisisi}", "atomic", ATOMIC, "whole", WHOLE, "branches",
-                         BRANCHES, "generator", GENERATOR, "reverse", MOTIONS + RUND_REVERSE,
-                         "face", MOTIONS + RUND_FACE, "advance", MOTIONS + RUND_ADVANCE, "seek",
-                         MOTIONS + RUND_SEEK);
+    jobs = Py_BuildValue("{sisisisisisisisisi}", "bind", BIND, "atomic", ATOMIC, "whole", WHOLE,
+                         "branches", BRANCHES, "generator", GENERATOR, "reverse",
+                         MOTIONS + RUND_REVERSE, "face", MOTIONS + RUND_FACE, "advance",
+                         MOTIONS + RUND_ADVANCE, "seek", MOTIONS + RUND_SEEK);
     for (size_t number = 0; number < RUND_ROWS; number++)
         if (!jobs || !add_row(rund_distribution_at(number)->name, number))
             return NULL;

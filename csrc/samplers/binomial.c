@@ -54,6 +54,12 @@ RUND_INLINE rund_btpe btpe_for(int64_t n, double r) {
 
 rund_btpe rund_btpe_for(int64_t n, double r) { return btpe_for(n, r); }
 
+/* The probability of y over that of y - 1. */
+static double ratio(const rund_btpe *t, int64_t y) {
+    double s = t->r / t->q;
+    return s * (double)((uint64_t)t->n + 1) / (double)y - s;
+}
+
 /* What Stirling's formula leaves out of log Gamma(x), for x >= 15. */
 static double stirling(double x) {
     double s = 1 / (x * x);
@@ -68,24 +74,47 @@ static double log_relative_probability(const rund_btpe *t, int64_t m, double d) 
            (stirling(f) + stirling(z) - stirling(x) - stirling(w));
 }
 
+/* Whether the test for a count so far from the mode multiplies out its probability. */
+static bool is_by_product(const rund_btpe *t, double k) { return k <= 20 || k >= t->nrq / 2 - 1; }
+
+/* Else it starts from the normal approximation to the log of that, whose error is at most rho. */
+RUND_INLINE double approximation(const rund_btpe *t, double k, double *rho) {
+    *rho = k / t->nrq * ((k * (k / 3 + 0.625) + 1.0 / 6) / t->nrq + 0.5);
+    return -k * k / (2 * t->nrq);
+}
+
 /* Whether v is at most the probability of y over that of the mode. */
 static bool is_under(const rund_btpe *t, int64_t y, double v) {
     int64_t m = (int64_t)t->origin + (int64_t)t->m;
     double d = (double)(y - m), k = fabs(d);
-    if (k <= 20 || k >= t->nrq / 2 - 1) {
+    if (is_by_product(t, k)) {
         double relative = 1;
         for (int64_t i = m; i < y; i++)
-            relative *= rund_btpe_ratio(t, i + 1);
+            relative *= ratio(t, i + 1);
         for (int64_t i = y; i < m; i++)
-            relative /= rund_btpe_ratio(t, i + 1);
+            relative /= ratio(t, i + 1);
         return v <= relative;
     }
-    /* The normal approximation, with bounds on its error. */
-    double rho = k / t->nrq * ((k * (k / 3 + 0.625) + 1.0 / 6) / t->nrq + 0.5);
-    double normal = -k * k / (2 * t->nrq), height = log(v);
+    double rho, normal = approximation(t, k, &rho), height = log(v);
     if (height < normal - rho)
         return true;
     return height <= normal + rho && height <= log_relative_probability(t, m, d);
+}
+
+void rund_btpe_tabulate(const rund_btpe *t, int64_t reach, double *limits) {
+    int64_t m = (int64_t)t->m;
+    limits[0] = 1;
+    for (int64_t j = 1; j <= reach; j++) {
+        limits[j] = limits[j - 1] * ratio(t, m + j);
+        limits[-j] = j > m ? 0 : limits[1 - j] / ratio(t, m - j + 1);
+    }
+    for (int64_t j = -reach; j <= reach; j++) {
+        double k = fabs((double)j), rho, normal = approximation(t, k, &rho);
+        if (!is_by_product(t, k)) {
+            double exact = log_relative_probability(t, m, (double)j);
+            limits[j] = exp(fmax(normal - rho, fmin(exact, normal + rho)));
+        }
+    }
 }
 
 RUND_INLINE int64_t btpe(rund_uniforms *uniforms, void *state, const rund_btpe *t) {
@@ -152,6 +181,25 @@ static void tabulate(const inversion *t, rund_memo *memo) {
     rund_search_prepare(memo, (size_t)t->bound + 1);
 }
 
+RUND_NOINLINE static int64_t invert_at(rund_slot slot, const inversion *t) {
+    rund_side_stream side = rund_side_open(slot);
+    return invert(rund_side_uniforms, &side, t);
+}
+
+static void by_table(const inversion *t, bool failures, const rund_batch *batch, rund_memo *memo,
+                     rund_value *out) {
+    int64_t origin = failures ? t->n : 0, step = failures ? -1 : 1;
+    if (!memo->ready)
+        tabulate(t, memo);
+    RUND_UNROLL
+    for (size_t i = 0, count = batch->count; i < count; i++) {
+        int64_t x = rund_search(memo, batch->words[i]);
+        if (!RUND_LIKELY(x != RUND_UNSURE))
+            x = invert_at(rund_slot_at(batch, i), t);
+        out[i].integer = origin + step * x;
+    }
+}
+
 bool rund_binomials_in_a_batch(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     if (!rund_are_scalars(p))
         return false;
@@ -166,16 +214,12 @@ bool rund_binomials_in_a_batch(rund_batch *batch, const rund_parameters *p, rund
         }
     } else {
         inversion setup = inversion_for(n, r);
-        bool searched = p->memo->total >= RUND_FEWEST_TO_SEARCH;
-        if (searched && !p->memo->ready)
-            tabulate(&setup, p->memo);
-        for (size_t i = 0; i < count; i++) {
-            out[i].integer = searched ? rund_search(p->memo, batch->words[i]) : RUND_UNSURE;
-            if (!RUND_LIKELY(out[i].integer != RUND_UNSURE)) {
-                rund_side_stream side = rund_side_open(rund_slot_at(batch, i));
-                out[i].integer = invert(rund_side_uniforms, &side, &setup);
-            }
+        if (p->memo->total >= RUND_FEWEST_TO_SEARCH) {
+            by_table(&setup, r != chance, batch, p->memo, out);
+            return true;
         }
+        for (size_t i = 0; i < count; i++)
+            out[i].integer = invert_at(rund_slot_at(batch, i), &setup);
     }
     for (size_t i = 0; r != chance && i < count; i++)
         out[i].integer = n - out[i].integer;

@@ -19,11 +19,9 @@ static inline double rund_lesser_chance(double p) { return p <= 0.5 ? p : 1 - p;
 static inline bool rund_takes_btpe(int64_t n, double r) { return r * (double)n > 30; }
 
 rund_btpe rund_btpe_for(int64_t n, double r);
-/* The probability of y over that of y - 1. */
-static inline double rund_btpe_ratio(const rund_btpe *t, int64_t y) {
-    double s = t->r / t->q;
-    return s * (double)((uint64_t)t->n + 1) / (double)y - s;
-}
+/* Sets limits[j], for |j| <= reach, to the height up to which the count m + j is accepted. The
+   origin must be 0. */
+void rund_btpe_tabulate(const rund_btpe *t, int64_t reach, double *limits);
 int64_t rund_next_btpe(rund_side_stream *side, const rund_btpe *t);
 
 int64_t rund_binomial_from(bitgen_t *bits, int64_t n, double p);

@@ -1,13 +1,13 @@
 /* Shortcuts for binomial.c and counts.c, in the regimes that are not searched in a table. */
 #include "binomial.h"
 
-/* The counts on each side of the mode whose relative probabilities can be tabulated. */
-enum { REACH = 100 };
+/* The counts on each side of the mode whose tests can be tabulated. */
+enum { REACH = 127 };
 
 typedef struct {
     rund_btpe hat;
     double reach;
-    const double *relative; /* the probability of m + j over that of m, at j + REACH */
+    const double *limits; /* that of m + j is at j + REACH */
 } btpe_setup;
 
 PASS rund_value define_btpe(rund_side_stream *side, double unused, const void *setup) {
@@ -16,7 +16,8 @@ PASS rund_value define_btpe(rund_side_stream *side, double unused, const void *s
 }
 
 /* Each margin covers a rough logarithm and a few roundings. The table has the definition's own
-   factors in another order, so the two differ by at most 200 roundings, or 2^-45. */
+   factors in another order, and so differs by at most 2 REACH roundings, or 2^-45; or else the exp
+   of the definition's own bound on a logarithm, which is below 200 in size: 2^-45 again. */
 PASS void btpe_round(rund_batch *batch, rund_column unused, const void *setup, rund_value *out,
                      marks *rejected, marks *unsure) {
     (void)unused;
@@ -51,37 +52,28 @@ PASS void btpe_round(rund_batch *batch, rund_column unused, const void *setup, r
         *(vector *)&relative[i] =
             (vector)as_counts(choose(near, y - t.m, reals(0)) + (double)REACH);
     }
-    look_up_each(own->relative, relative, batch->count);
+    look_up_each(own->limits, relative, batch->count);
     EACH_VECTOR (i, batch->count) {
         real_vector y = get(out, i), v = get(heights, i), k = magnitude(y - t.m);
         put(out, i, as_counts(y));
-        mask by_product = at_most(k, reals(20)) | at_most(reals(t.nrq / 2 - 1), k);
-        mask by_table = by_product & at_most(k, reals(own->reach));
+        mask by_table = at_most(k, reals(own->reach));
         real_vector limit = *(real_vector *)&relative[i], slack = 0x1p-40 * RUND_MARGINS * limit;
 
-        real_vector part = k * (1 / t.nrq), log_v = rough_log(v);
-        real_vector rho = part * fused(fused(k, k * (1.0 / 3) + 0.625, reals(1.0 / 6)),
-                                       reals(1 / t.nrq), reals(0.5));
-        real_vector gap = fused(part, 0.5 * k, log_v);
-        real_vector band = rho + ROUGH * (magnitude(log_v) + part * k + rho);
-        mask by_squeeze = ~by_product & less(reals(0), v) & less(v, reals(2));
-
-        mask refused = at_most(reals(2), v) | (by_table & less(limit + slack, v)) |
-                       (by_squeeze & less(band, gap));
-        mask accepted = at_most(v, reals(0)) | (by_table & less(v, limit - slack)) |
-                        (by_squeeze & less(gap, -band));
+        mask refused = at_most(reals(2), v) | (by_table & less(limit + slack, v));
+        mask accepted = at_most(v, reals(0)) | (by_table & less(v, limit - slack));
+        if (own->reach * own->reach < 9 * t.nrq || bits_of(~(refused | accepted))) {
+            real_vector part = k * (1 / t.nrq), log_v = rough_log(v);
+            real_vector rho = part * fused(fused(k, k * (1.0 / 3) + 0.625, reals(1.0 / 6)),
+                                           reals(1 / t.nrq), reals(0.5));
+            real_vector gap = fused(part, 0.5 * k, log_v);
+            real_vector band = rho + ROUGH * (magnitude(log_v) + part * k + rho);
+            mask by_squeeze =
+                ~by_table & less(k, reals(t.nrq / 2 - 1)) & less(reals(0), v) & less(v, reals(2));
+            refused |= by_squeeze & less(band, gap);
+            accepted |= by_squeeze & less(gap, -band);
+        }
         mark(rejected, i, refused & ~accepted);
         mark(unsure, i, ~(refused | accepted));
-    }
-}
-
-PASS void tabulate_btpe(const btpe_setup *setup, double *relative) {
-    int64_t m = (int64_t)setup->hat.m;
-    relative[REACH] = 1;
-    for (int64_t j = 1; j <= (int64_t)setup->reach; j++) {
-        relative[REACH + j] = relative[REACH + j - 1] * rund_btpe_ratio(&setup->hat, m + j);
-        relative[REACH - j] =
-            j > m ? 0 : relative[REACH - j + 1] / rund_btpe_ratio(&setup->hat, m - j + 1);
     }
 }
 
@@ -91,10 +83,10 @@ PASS bool shortcut_binomial(rund_batch *batch, const rund_parameters *p, rund_va
     if (!rund_are_scalars(p) || !rund_takes_btpe(n, r) || (double)n * r > MOST_MEAN)
         return false;
     btpe_setup setup = {rund_btpe_for(n, r), 20, p->memo->reals};
-    if (setup.hat.nrq < 2 * REACH && p->memo->total > RUND_BATCH)
-        setup.reach = REACH;
+    if (p->memo->total > RUND_BATCH && setup.hat.nrq < REACH * REACH)
+        setup.reach = fmin(REACH, rund_floor((double)p->memo->total / 32 + 20));
     if (!p->memo->ready)
-        tabulate_btpe(&setup, p->memo->reals);
+        rund_btpe_tabulate(&setup.hat, (int64_t)setup.reach, p->memo->reals + REACH);
     p->memo->ready = true;
     by_rejection((method){btpe_round, define_btpe}, &setup, batch, p->columns[1], out);
     EACH_VECTOR (i, r == chance ? 0 : batch->count)
@@ -102,20 +94,23 @@ PASS bool shortcut_binomial(rund_batch *batch, const rund_parameters *p, rund_va
     return true;
 }
 
+/* It multiplies by a reciprocal where the definition divides. The two quotients differ by three
+   roundings, and the margin covers eight. */
 PASS bool shortcut_geometric(rund_batch *batch, const rund_parameters *p, rund_value *out) {
-    BATCH_OF(rund_value) logs[RUND_BATCH];
+    BATCH_OF(rund_value) means[RUND_BATCH];
     rund_column chances = p->columns[0];
-    marks unusual;
-    if (!lies_in(chances, batch, 1 / MOST_MEAN, RUND_SEARCHED_CHANCE - DBL_EPSILON))
+    marks unsure;
+    if (!lies_in(chances, batch, 1e-12, RUND_SEARCHED_CHANCE - DBL_EPSILON))
         return false;
     for (size_t i = 0; i < (chances.step ? rund_padded(batch->count) : WIDTH); i++)
-        logs[i].real = i && !chances.step ? logs[0].real : log1p(-chances.values[i].real);
+        means[i].real = i && !chances.step ? means[0].real : -1 / log1p(-chances.values[i].real);
     next_exponentials(batch, out);
     EACH_VECTOR (i, batch->count) {
-        real_vector trials = -floor_of(get(out, i) / get(logs, i * chances.step));
+        real_vector x = get(out, i) * get(means, i * chances.step), failures = floor_of(x);
+        real_vector margin = x * (0x1p-50 * RUND_MARGINS), trials = failures + 1;
         mask passed_over = is_zero(~*(vector *)&batch->words[i] & RUND_UNSEARCHED_WORD);
-        mark(&unusual, i, passed_over | less(trials, reals(1)) | at_most(reals(0x1p51), trials));
+        mark(&unsure, i, passed_over | at_most(x - margin, failures) | at_most(trials, x + margin));
         put(out, i, as_counts(trials));
     }
-    return redo(&unusual, rund_sample_geometric, batch, p, out);
+    return redo(&unsure, rund_sample_geometric, batch, p, out);
 }

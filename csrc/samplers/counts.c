@@ -12,15 +12,24 @@ RUND_INLINE int64_t as_count(double whole, rund_side_stream *side) {
     return (int64_t)((uint64_t)whole - spacing / 2 + (rund_side_next(side) >> 32) % spacing);
 }
 
-rund_value rund_sample_geometric(rund_slot slot, const rund_value *p) {
+/* Rounds an exponential up. */
+RUND_INLINE rund_value by_inversion(rund_side_stream *side, double log_failure) {
+    double trials = -rund_floor(rund_next_exponential(side) / log_failure);
+    return rund_count(trials < 1 ? 1 : as_count(trials, side));
+}
+
+RUND_INLINE rund_side_stream open_geometric(rund_slot slot) {
     rund_side_stream side = rund_side_open(slot);
-    double chance = p[0].real;
     if (!RUND_LIKELY(slot.word < RUND_UNSEARCHED_WORD))
         rund_side_next(&side);
-    if (chance < RUND_SEARCHED_CHANCE) {
-        double trials = -rund_floor(rund_next_exponential(&side) / log1p(-chance));
-        return rund_count(trials < 1 ? 1 : as_count(trials, &side));
-    }
+    return side;
+}
+
+rund_value rund_sample_geometric(rund_slot slot, const rund_value *p) {
+    rund_side_stream side = open_geometric(slot);
+    double chance = p[0].real;
+    if (chance < RUND_SEARCHED_CHANCE)
+        return by_inversion(&side, log1p(-chance));
     int64_t trials = 1;
     /* The search ends even if a later word is as near to 1. */
     for (double u = rund_side_unit(&side), term = chance, sum = term; u > sum && term > 0; trials++)
@@ -28,25 +37,58 @@ rund_value rund_sample_geometric(rund_slot slot, const rund_value *p) {
     return rund_count(trials);
 }
 
-/* The table holds the definition's own sums, so it needs no margin. */
-bool rund_geometrics_in_a_batch(rund_batch *batch, const rund_parameters *p, rund_value *out) {
-    double chance = p->columns[0].values->real;
-    rund_memo *memo = p->memo;
-    if (!rund_are_scalars(p) || chance < RUND_SEARCHED_CHANCE ||
-        memo->total < RUND_FEWEST_TO_SEARCH)
-        return false;
+/* The tables hold the definition's own sums, so they need no margin. A word that it passes over
+   lies beyond the last sum. */
+
+/* For too few values to repay a guide: count the first sums that lie below each uniform. */
+static void by_first_sums(const rund_batch *batch, const rund_value *chance, rund_value *out) {
+    enum { SUMS = 6 };
+    double sums[SUMS], term = chance->real, sum = term;
+    for (int j = 0; j < SUMS; j++, sum += term *= 1 - chance->real)
+        sums[j] = sum;
+    for (size_t i = 0; i < batch->count; i++) {
+        double u = rund_unit(batch->words[i]);
+        int64_t failures = 0;
+        for (int j = 0; j < SUMS; j++)
+            failures += u > sums[j];
+        out[i] = failures < SUMS && batch->words[i] < RUND_UNSEARCHED_WORD
+                     ? rund_count(failures + 1)
+                     : rund_sample_geometric(rund_slot_at(batch, i), chance);
+    }
+}
+
+static void by_guide(const rund_batch *batch, const rund_value *chance, rund_memo *memo,
+                     rund_value *out) {
     if (!memo->ready) {
-        /* A word that the definition passes over lies beyond the last sum. */
         size_t sums = 0;
-        for (double term = chance, sum = term; sum < 1 - 0x1p-20; sum += term *= 1 - chance)
+        for (double term = chance->real, sum = term; sum < 1 - 0x1p-20;
+             sum += term *= 1 - chance->real)
             memo->reals[sums++] = sum;
         rund_search_prepare(memo, sums);
     }
+    RUND_UNROLL
     for (size_t i = 0, count = batch->count; i < count; i++) {
         int64_t failures = rund_search(memo, batch->words[i]);
         out[i] = RUND_LIKELY(failures != RUND_UNSURE)
                      ? rund_count(failures + 1)
-                     : rund_sample_geometric(rund_slot_at(batch, i), p->columns[0].values);
+                     : rund_sample_geometric(rund_slot_at(batch, i), chance);
+    }
+}
+
+bool rund_geometrics_in_a_batch(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+    const rund_value *chance = p->columns[0].values;
+    if (!rund_are_scalars(p))
+        return false;
+    if (chance->real < RUND_SEARCHED_CHANCE) {
+        double log_failure = log1p(-chance->real);
+        for (size_t i = 0; i < batch->count; i++) {
+            rund_side_stream side = open_geometric(rund_slot_at(batch, i));
+            out[i] = by_inversion(&side, log_failure);
+        }
+    } else if (p->memo->total < RUND_BATCH) {
+        by_first_sums(batch, chance, out);
+    } else {
+        by_guide(batch, chance, p->memo, out);
     }
     return true;
 }

@@ -1,4 +1,5 @@
 /* Shortcuts for gamma.c. */
+#include "johnk.h"
 
 /* Below this, most values underflow. */
 #define LEAST_SHAPE 0.01
@@ -8,31 +9,57 @@ PASS rund_value define_gamma(rund_side_stream *side, double shape, const void *s
     return rund_real(rund_next_gamma(side, shape));
 }
 
-/* The margin covers the error of the two logarithms. The other terms are at most some hundred
-   times these, so it covers the roundings on both sides as well. */
+/* The full test, for the listed elements. Its margin covers the error of the two logarithms. The
+   other terms are at most some hundred times these, so it covers the roundings on both sides too.
+ */
+PASS void test_large_gammas(const uint16_t *list, size_t count, const rund_value *const terms[3],
+                            rund_column shapes, marks *rejected, marks *unsure) {
+    BATCH_OF(rund_value) squares[RUND_BATCH], us[RUND_BATCH], vs[RUND_BATCH], own[RUND_BATCH];
+    marks refused, vague;
+    for (size_t j = 0; j < (count + WIDTH - 1) / WIDTH * WIDTH; j++) {
+        size_t i = list[j < count ? j : 0];
+        squares[j] = terms[0][i];
+        us[j] = terms[1][i];
+        vs[j] = terms[2][i];
+        own[j] = rund_column_at(shapes, i);
+    }
+    EACH_VECTOR (j, count) {
+        real_vector d = get(own, j) - 1.0 / 3, u = get(us, j), v = get(vs, j), log_u = u, log_v = v;
+        rough_logs(&log_u, &log_v);
+        real_vector gap = fused(d, 1 - v + log_v, 0.5 * get(squares, j) - log_u);
+        real_vector margin = ROUGH * fused(d, magnitude(log_v), -log_u);
+        mask sure = less(reals(0), v) & less(reals(0), u) & less(margin, magnitude(gap));
+        mark(&refused, j, sure & less(gap, reals(0)));
+        mark(&vague, j, ~sure);
+    }
+    mark_among(list, count, &refused, rejected);
+    mark_among(list, count, &vague, unsure);
+}
+
 PASS void large_gamma_round(rund_batch *batch, rund_column shapes, const void *setup,
                             rund_value *out, marks *rejected, marks *unsure) {
     (void)setup;
+    BATCH_OF(rund_value) squares[RUND_BATCH], us[RUND_BATCH], vs[RUND_BATCH];
+    uint16_t list[RUND_BATCH];
     real_vector d = {0}, c = {0};
+    marks unsqueezed;
     next_normals(batch, out);
+    EACH_VECTOR (i, batch->count)
+        put(us, i, later_unit(batch, i));
     EACH_VECTOR (i, batch->count) {
         if (!i || shapes.step) {
             d = column_at(shapes, i) - 1.0 / 3;
             c = 1 / square_root(9 * d);
         }
-        real_vector x = get(out, i), square = x * x, v = 1 + c * x, u = later_unit(batch, i);
+        real_vector x = get(out, i), square = x * x, v = 1 + c * x;
         v = v * v * v;
         put(out, i, d * v);
-        real_vector log_u = u, log_v = v;
-        rough_logs(&log_u, &log_v);
-        real_vector gap = fused(d, 1 - v + log_v, 0.5 * square - log_u);
-        real_vector margin = ROUGH * fused(d, magnitude(log_v), -log_u);
-        mask usual = less(reals(0), v) & less(reals(0), u);
-        mask accepted = usual & (less(u, 1 - 0.0331 * square * square) | less(margin, gap));
-        mask refused = usual & ~accepted & less(gap, -margin);
-        mark(rejected, i, refused);
-        mark(unsure, i, ~(accepted | refused));
+        put(squares, i, square);
+        put(vs, i, v);
+        mark(&unsqueezed, i, ~(less(reals(0), v) & less(get(us, i), 1 - 0.0331 * square * square)));
     }
+    test_large_gammas(list, list_marked(&unsqueezed, batch->count, list),
+                      (const rund_value *[]){squares, us, vs}, shapes, rejected, unsure);
 }
 
 /* This does the definition's own arithmetic, so it needs no margin. */
@@ -114,13 +141,42 @@ PASS bool shortcut_chisquare(rund_batch *batch, const rund_parameters *p, rund_v
     return true;
 }
 
+PASS rund_value define_johnk(rund_side_stream *side, double a, const void *b) {
+    double complement;
+    return rund_real(
+        rund_johnk(rund_side_uniforms, side, a, ((const rund_value *)b)->real, &complement));
+}
+
+/* The definition's own arithmetic, for a scalar b. */
+PASS void johnk_round(rund_batch *batch, rund_column a, const void *b, rund_value *out,
+                      marks *rejected, marks *unsure) {
+    BATCH_OF(rund_value) others[RUND_BATCH];
+    EACH_VECTOR (i, batch->count) {
+        put(out, i, next_unit(batch, i));
+        put(others, i, later_unit(batch, i));
+    }
+    take_roots(out, a, batch->count);
+    take_roots(others, (rund_column){b, 0}, batch->count);
+    EACH_VECTOR (i, batch->count) {
+        real_vector x = get(out, i), y = get(others, i);
+        mask usual = less(reals(RUND_TINY), x) & less(reals(RUND_TINY), y);
+        put(out, i, x / (x + y));
+        mark(rejected, i, usual & less(reals(1), x + y));
+        mark(unsure, i, ~usual);
+    }
+}
+
 PASS bool shortcut_beta(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     BATCH_OF(rund_value) others[RUND_BATCH];
     rund_column a = p->columns[0], b = p->columns[1];
     marks small; /* these take Johnk's method */
-    if (!are_shapes(a, batch) || !are_shapes(b, batch) ||
-        (lies_in(a, batch, 0, 1) && lies_in(b, batch, 0, 1)))
+    if (!are_shapes(a, batch) || !are_shapes(b, batch))
         return false;
+    if (lies_in(a, batch, 0, 1) && lies_in(b, batch, 0, 1)) {
+        if (!b.step)
+            by_rejection((method){johnk_round, define_johnk}, b.values, batch, a, out);
+        return !b.step;
+    }
     next_gammas(batch, a, out);
     next_gammas(batch, b, others);
     EACH_VECTOR (i, batch->count) {

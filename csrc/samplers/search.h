@@ -31,16 +31,19 @@ static inline void rund_search_prepare(rund_memo *memo, size_t sums) {
     memo->ready = true;
 }
 
-/* How many sums lie below the word's uniform. */
-RUND_INLINE int64_t rund_search(const rund_memo *memo, uint64_t word) {
-    size_t x = memo->bytes[word >> (64 - RUND_CELL_BITS)];
-    if (RUND_LIKELY(x < RUND_SHARED_CELL))
-        return (int64_t)x;
-    double u = rund_unit(word);
-    for (x -= RUND_SHARED_CELL; u > memo->reals[x] + RUND_SEARCH_MARGIN;)
+RUND_NOINLINE static int64_t rund_search_from(const rund_memo *memo, size_t x, double u) {
+    while (u > memo->reals[x] + RUND_SEARCH_MARGIN)
         x++;
     bool sure = u < memo->reals[x] - RUND_SEARCH_MARGIN && memo->reals[x] < 2;
     return sure ? (int64_t)x : RUND_UNSURE;
+}
+
+/* How many sums lie below the word's uniform. */
+RUND_INLINE int64_t rund_search(const rund_memo *memo, uint64_t word) {
+    size_t x = memo->bytes[word >> (64 - RUND_CELL_BITS)];
+    return RUND_LIKELY(x < RUND_SHARED_CELL)
+               ? (int64_t)x
+               : rund_search_from(memo, x - RUND_SHARED_CELL, rund_unit(word));
 }
 
 #endif

@@ -17,6 +17,12 @@ RUND_INLINE double exponential(rund_slot slot) {
     return rund_next_exponential(&side);
 }
 
+/* Without a branch, which would often be mispredicted. */
+RUND_INLINE double either(bool first, double one, double other) {
+    uint64_t bits = rund_real(other).word;
+    return (rund_value){.word = bits ^ ((bits ^ rund_real(one).word) & (0 - (uint64_t)first))}.real;
+}
+
 RUND_INLINE rund_value placed(const rund_value *p, double x) {
     return rund_real(rund_place(p[0].real, p[1].real, x));
 }
@@ -86,14 +92,13 @@ RUND_NOINLINE static double careful_triangular(double left, double mode, double 
 rund_value rund_sample_triangular(rund_slot slot, const rund_value *p) {
     double left = p[0].real, mode = p[1].real, right = p[2].real, base = right - left;
     double u = rund_unit(slot.word);
-    /* Both sides, so that the choice is an index and not a branch. */
-    bool falling = !(u <= (mode - left) / base);
-    const double squares[] = {u * ((mode - left) * base), (1 - u) * ((right - mode) * base)};
-    double reach = sqrt(squares[falling]);
-    double x = RUND_LIKELY(rund_is_sound(squares[falling]))
-                   ? ((const double[]){left + reach, right - reach})[falling]
-                   : careful_triangular(left, mode, right, u);
-    return rund_real(x < left ? left : x > right ? right : x);
+    bool rising = u <= (mode - left) / base;
+    double square = either(rising, u * ((mode - left) * base), (1 - u) * ((right - mode) * base));
+    double reach = sqrt(square), x = either(rising, left + reach, right - reach);
+    if (!RUND_LIKELY(rund_is_sound(square)))
+        x = careful_triangular(left, mode, right, u);
+    x = left > x ? left : x;
+    return rund_real(right < x ? right : x);
 }
 
 /* Michael, Schucany and Haas (1976): the lesser root x of a quadratic, or else mean^2 / x. */
@@ -115,5 +120,5 @@ rund_value rund_sample_wald(rund_slot slot, const rund_value *p) {
         chance = rund_is_sound(mean + x) ? chance : 1 / (1 + part);
         other = mean / part;
     }
-    return rund_real(((const double[]){other, x})[u <= chance]);
+    return rund_real(either(u <= chance, x, other));
 }

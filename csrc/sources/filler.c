@@ -42,8 +42,8 @@ static bool by_kernel(const rund_row *row, rund_batch *batch, const rund_paramet
     return shortcut(batch, p, out);
 }
 
-/* Runs the sampler on the first `count` slots of the batch. */
-static void sample(rund_filler *filler, size_t start, size_t count, char *out) {
+/* Runs the sampler on the first `count` slots of the batch. Says whether a shortcut served. */
+static bool sample(rund_filler *filler, size_t start, size_t count, char *out) {
     const rund_request *request = filler->reader.request;
     const rund_row *row = request->row;
     const rund_parameters *p = &filler->reader.parameters;
@@ -51,9 +51,12 @@ static void sample(rund_filler *filler, size_t start, size_t count, char *out) {
     rund_value *values = workplace(filler, count, out);
     batch->count = count;
     rund_read(&filler->reader, start, count);
-    if (!by_kernel(row, batch, p, values) && !(row->shortcut && row->shortcut(batch, p, values)))
+    bool served =
+        by_kernel(row, batch, p, values) || (row->shortcut && row->shortcut(batch, p, values));
+    if (!served)
         row->define(batch, p, values);
     rund_deliver(request, values, count, out);
+    return served;
 }
 
 /* At most a batch, slot by slot. */
@@ -135,7 +138,8 @@ void rund_fill_from_tape(rund_filler *filler, rund_engine *engine, size_t start,
         } else {
             kernel->keys(lanes.x[0], b, count, filler->batch.keys);
             kernel->words(&lanes, count, (rund_value *)filler->batch.words);
-            sample(filler, start + at, count, out);
+            if (!sample(filler, start + at, count, out))
+                kernel = NULL;
         }
         rund128_set(engine, (rund_u128){lanes.x[0], lanes.y[0]});
     }
@@ -171,15 +175,34 @@ static bool draw_singly(rund_batch *batch, rund_source source, size_t first, siz
     return !wrapped;
 }
 
+/* The same for a view by indices. Where they are in order and close together, as a mask's are, it
+   is quicker to run whole groups with the other branches masked off. */
+static bool draw_chosen(rund_batch *batch, const rund_source *source, size_t first, size_t count) {
+    const int64_t *indices = source->indices + first;
+    int64_t start = indices[0] / RUND_GROUP * RUND_GROUP;
+    size_t groups = (size_t)(indices[count - 1] - start) / RUND_GROUP + 1;
+    if (groups > count * 2 / 3 || !rund_selected_kernel->rising(indices, count))
+        return draw_singly(batch, *source, first, 0, count);
+    uint8_t chosen[RUND_BATCH * RUND_GROUP];
+    memset(chosen, 0, groups * RUND_GROUP);
+    RUND_UNROLL
+    for (size_t i = 0; i < count; i++)
+        chosen[indices[i] - start] = 1;
+    return rund_selected_kernel->draw_groups(source->groups + start / RUND_GROUP, groups, chosen,
+                                             batch->words, batch->keys);
+}
+
 static bool draw_one_each(rund_batch *batch, const rund_source *source, size_t first,
                           size_t count) {
     const rund_kernel *kernel = rund_kernel_for(count);
-    if (source->indices || source->step != 1 || !kernel->draw_groups)
+    if (!kernel->draw_groups || (!source->indices && source->step != 1))
         return draw_singly(batch, *source, first, 0, count);
+    if (source->indices)
+        return draw_chosen(batch, source, first, count);
     size_t number = (size_t)source->start + first, head = (0 - number) % RUND_GROUP;
     size_t groups = (count - head) / RUND_GROUP;
     bool fine = draw_singly(batch, *source, first, 0, head);
-    fine &= kernel->draw_groups(source->groups + (number + head) / RUND_GROUP, groups,
+    fine &= kernel->draw_groups(source->groups + (number + head) / RUND_GROUP, groups, NULL,
                                 batch->words + head, batch->keys + head);
     return draw_singly(batch, *source, first, head + groups * RUND_GROUP, count) && fine;
 }

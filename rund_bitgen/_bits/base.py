@@ -27,15 +27,15 @@ class ReversibleBitGenerator(BitGenerator):
 
     _wide: ClassVar[bool] = False
     _only_rund: ClassVar[bool] = False
+    _seeds: ISeedSequence | None
+    _tape: Tape
     lock: Any
 
     def __init__(self, seed_seq: ISeedSequence | None, tape: Tape) -> None:
         # NumPy's __init__ would null the state pointer that generators have copied.
         if hasattr(self, "_tape"):
             raise TypeError(f"this {type(self).__name__} is already initialised; make a new one")
-        self._tape, self._seeds, self.lock = tape, seed_seq, tape.lock
-        BitGenerator.__init__(self, seeds.UNUSED)
-        tape.bind(self.capsule, self._only_rund)
+        _start(self, seed_seq, tape)
 
     @property
     def seed_seq(self) -> ISeedSequence:
@@ -160,6 +160,13 @@ def tape_of(bits: ReversibleBitGenerator) -> Tape:
     return bits._tape
 
 
+def _start(bits: Bits, seed_seq: ISeedSequence | None, tape: Tape) -> Bits:
+    bits._tape, bits._seeds, bits.lock = tape, seed_seq, tape.lock
+    BitGenerator.__init__(bits, seeds.UNUSED)
+    tape["bind", bits.capsule, bits._only_rund]
+    return bits
+
+
 def assemble(
     cls: type[Bits],
     seed_seq: ISeedSequence | None,
@@ -167,8 +174,7 @@ def assemble(
     attributes: dict[str, Any] | None = None,
 ) -> Bits:
     """Return a bit generator on `tape`. Only a branch has no seed sequence."""
-    bits = cls.__new__(cls)
-    ReversibleBitGenerator.__init__(bits, seed_seq, tape)
+    bits = _start(cls.__new__(cls), seed_seq, tape)
     if attributes:
         vars(bits).update(attributes)
     return bits

@@ -1,6 +1,6 @@
 """A tape: an engine with its lock and its position. Nothing else reads the engine."""
 
-from threading import RLock
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -24,27 +24,17 @@ _NO_NOTES = _Notes()
 
 
 class Tape(_core.Source):
-    """It is blank until it is loaded, or started as a branch, unless it is given `memory`.
+    """It is blank until it is loaded, or started as a branch.
 
-    That is the address of a Rund128's engine, and what keeps it alive.
+    Or it is given the address of a Rund128's engine, and what keeps that alive.
     """
 
-    __slots__ = ("_engine", "address", "lock", "owner")
+    def __init__(self, address: int = 0, keeper: object = None) -> None:
+        _core.Source.__init__(self, _core.Lock(), [_NO_NOTES, keeper], 1, address)
 
-    def __init__(self, memory: tuple[int, object] | None = None) -> None:
-        if memory:
-            self.address, keeper = memory
-            self._engine = _core.engine_at(self.address)
-        else:
-            self._engine = keeper = _core.new_engine()
-            self.address = _core.address(keeper)
-        self.lock = RLock()
-        self.owner: list[Any] = [_NO_NOTES, keeper]
-        super().__init__(self.lock, self.owner, 1, self.address)
-
-    def bind(self, capsule: object, only_rund: bool) -> None:
-        """Let NumPy's generators draw from this tape, through the `bitgen_t` in `capsule`."""
-        _core.bind(self._engine, capsule, only_rund)
+    @cached_property
+    def _engine(self) -> _core.Engine:
+        return _core.engine_at(self.address)
 
     def load(self, state: State) -> None:
         """Overwrite the whole state, in place."""

@@ -20,7 +20,7 @@ def _fields(value: ReversibleGenerator | Branches) -> tuple[int, ...]:
         branches = _branches.source_of(value)
         return *branches.view, min(branches.workers, MOST_WORKERS)
     source = _generator.source_of(value)
-    return source.tape.address, 0, 0, 1, 1, 0, min(source.workers, MOST_WORKERS)
+    return source.address, 0, 0, 1, 1, 0, min(source.workers, MOST_WORKERS)
 
 
 def _object(label: str, parent: Any, keeper: object, *fields: int) -> object:
@@ -30,7 +30,7 @@ def _object(label: str, parent: Any, keeper: object, *fields: int) -> object:
     if parent is not None and not single:
         return parent
     if label == GENERATOR.label:
-        return generator_on(Tape((engine, keeper)), workers)
+        return generator_on(Tape(engine, keeper), workers)
     if parent is None:
         family = Family.around(groups, keeper, workers)
     else:

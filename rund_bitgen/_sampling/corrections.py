@@ -13,8 +13,10 @@ MOST_TRIALS = 10**9  # past which NumPy's binomial loses accuracy, and at last i
 def dirichlet(spare: Any, alpha: Any, size: Any) -> Any:
     """Draw from a spare generator, with no loss in small components and no overflow."""
     try:
-        weights = np.array(alpha, np.float64) if np.isrealobj(alpha) else np.empty(0)
-        largest = float(weights.max())
+        weights = np.asarray(alpha)
+        if weights.dtype != np.float64:
+            weights = np.array([] if weights.dtype.kind == "c" else alpha, np.float64)
+        largest = weights.item(weights.argmax())
     except (TypeError, ValueError, OverflowError):
         return spare.dirichlet(alpha, size)
     if not (0 < largest < 0.1 or largest * weights.size > 1e308):
@@ -23,7 +25,7 @@ def dirichlet(spare: Any, alpha: Any, size: Any) -> Any:
     out = np.empty((*(() if size is None else lengths(size)), weights.size))
     if largest < 0.1:  # where NumPy breaks a stick
         sums = np.cumsum(weights[::-1])[::-1].copy()
-        _core.draw_rows("small_dirichlet", spare.bit_generator.substream, weights, sums, out)
+        _core.draw_rows("small_dirichlet", spare.bit_generator.substream, weights.copy(), sums, out)
         return out
     spare.standard_gamma(weights, out=out)
     if largest < np.inf:

@@ -1,6 +1,5 @@
 """A slot's substream, as one of NumPy's generators."""
 
-from threading import RLock
 from typing import Any
 
 from numpy.random import PCG64DXSM, BitGenerator, Generator, SeedSequence
@@ -15,8 +14,8 @@ class SpareBits(BitGenerator):
 
     lock: Any
 
-    def __init__(self) -> None:
-        self.lock = RLock()  # a shuffled sequence's own code may draw too
+    def __init__(self, lock: Any) -> None:
+        self.lock = lock  # the source's, which is quickest to take since it is held already
         super().__init__(0)
         self.substream = _core.new_substream(self.capsule)
 

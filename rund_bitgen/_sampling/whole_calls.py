@@ -8,7 +8,11 @@ from numpy.typing import ArrayLike
 
 from .._core import Source
 from . import corrections
+from .corrections import MOST_TRIALS
 from .signatures import Size, like_numpy
+
+# Looked up once, for the methods whose small calls are quickest.
+MULTINOMIAL, PERMUTATION, SHUFFLE = Generator.multinomial, Generator.permutation, Generator.shuffle
 
 
 class WholeCalls:
@@ -44,8 +48,7 @@ class WholeCalls:
     @like_numpy
     def multinomial(self, n: ArrayLike, pvals: ArrayLike, size: Size = None) -> Any:
         """Draw from the multinomial distribution, one slot a call."""
-        right = type(n) is int and n <= corrections.MOST_TRIALS
-        draw = Generator.multinomial if right else corrections.multinomial
+        draw = MULTINOMIAL if type(n) is int and n <= MOST_TRIALS else corrections.multinomial
         return self._source["whole", draw, n, pvals, size]
 
     @like_numpy
@@ -75,7 +78,7 @@ class WholeCalls:
     @like_numpy
     def permutation(self, x: ArrayLike, axis: int = 0) -> Any:
         """Return a shuffled copy of an array or a range, one slot a call."""
-        return self._source["whole", Generator.permutation, x, axis]
+        return self._source["whole", PERMUTATION, x, axis]
 
     @like_numpy
     def permuted(self, x: ArrayLike, *, axis: int | None = None, out: Any = None) -> Any:
@@ -85,4 +88,4 @@ class WholeCalls:
     @like_numpy
     def shuffle(self, x: Any, axis: int = 0) -> None:
         """Shuffle in place, one slot a call. Backwards it repeats the shuffle, not its inverse."""
-        self._source["whole", Generator.shuffle, x, axis]
+        self._source["whole", SHUFFLE, x, axis]
