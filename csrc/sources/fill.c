@@ -118,6 +118,8 @@ typedef struct {
     const rund_request *request;
     size_t parts;
     char *tiles;
+    rund_engine start; /* of a tape's block or a chunk's, facing forwards */
+    rund_u128 end;     /* x and y where the first part left off */
     rund_status statuses[RUND_MOST_THREADS];
 } job;
 
@@ -133,7 +135,7 @@ static void fill_part(void *argument, size_t number) {
     part.at = 0;
     part.status = RUND_OK;
     if (source->engine)
-        part.cursor = start_of_block(*source->engine, request->total);
+        part.cursor = job->start;
 
     size_t each = slots_each(source, request->total);
     size_t unit = request->rows                    ? request->total / request->rows
@@ -147,6 +149,8 @@ static void fill_part(void *argument, size_t number) {
         fill_range(&part, first * unit, (last - first) * unit,
                    request->out + first * unit * request->size);
     job->statuses[number] = part.status;
+    if (source->engine && !number)
+        job->end = rund128_state(&part.cursor);
 }
 
 /* With no jump and no batch. */
@@ -166,6 +170,20 @@ static void fill_few(rund_engine *engine, const rund_request *request) {
     rund_deliver(request, values, total, request->out);
 }
 
+/* With no further jump where the fill has been to the right place already. */
+static void pass_block(rund_engine *engine, job *job) {
+    int64_t total = (int64_t)job->request->total;
+    if (engine->direction < 0) {
+        rund_shift(&job->start, -1);
+        job->end = rund128_state(&job->start);
+    } else if (job->parts > 1 || job->request->rows) {
+        rund_pass(engine, total);
+        return;
+    }
+    rund128_set(engine, job->end);
+    engine->odometer += total;
+}
+
 size_t rund_useful_parts(const rund_request *request) {
     return rund_least(request->total >> (request->row->basic ? 18 : 16), RUND_MOST_THREADS);
 }
@@ -183,6 +201,8 @@ rund_status rund_fill(const rund_source *source, const rund_request *request, si
     job job;
     job.source = source;
     job.request = request;
+    if (source->engine)
+        job.start = start_of_block(*source->engine, total);
     job.parts = rund_least(workers, rund_useful_parts(request));
     job.parts += !job.parts;
     job.tiles = request->rows ? malloc(job.parts * TILE_BYTES) : NULL;
@@ -201,7 +221,7 @@ rund_status rund_fill(const rund_source *source, const rund_request *request, si
         }
     }
     if (is_tape)
-        rund_pass(source->engine, (int64_t)total);
+        pass_block(source->engine, &job);
     else if (source->groups && !moves_as_it_goes(source, each))
         return rund_move(source, RUND_ADVANCE, &(int64_t){(int64_t)each}, 0);
     return RUND_OK;

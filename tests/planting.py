@@ -1,0 +1,145 @@
+"""Compares shortcuts with definitions: ``python tests/planting.py [VALUES]`` does so at length.
+
+Random words all but never fall on the edge of a sampler's decision. So this finds such words by
+bisection, and plants them in branches as the first two of a side stream.
+"""
+
+import sys
+
+import model
+import numpy as np
+from cases import each_kernel
+
+from rund_bitgen import _core, default_rng
+from rund_bitgen._branches import viewing
+from rund_bitgen._sources import BranchSource
+
+
+def decades(low, high):
+    return lambda rng, size: 10 ** rng.uniform(low, high, size)
+
+
+def between(low, high):
+    return lambda rng, size: rng.uniform(low, high, size)
+
+
+def trials(low, high):
+    return lambda rng, size: np.int64(decades(low, high)(rng, size))
+
+
+LOC, SCALE, SHAPE = between(-5, 5), decades(-3, 3), decades(-2, 3)
+LARGE_SHAPE, DF = decades(0, 8), decades(0.31, 4)
+# Each shortcut, by the method that reaches it and the laws of its parameters.
+REGIMES = {
+    "beta": ("beta", SHAPE, LARGE_SHAPE),
+    "beta by Johnk": ("beta", decades(-2, 0), decades(-2, 0)),
+    "binomial by table": ("binomial", trials(0, 1.8), between(0, 1)),
+    "binomial by table, rare": ("binomial", trials(3, 9), decades(-10, -7.6)),
+    "binomial by BTPE": ("binomial", trials(2.5, 4), between(0.1, 0.9)),
+    "binomial by BTPE, wide": ("binomial", trials(4, 15), between(0.01, 0.99)),
+    "chisquare": ("chisquare", decades(-1, 3)),
+    "exponential": ("exponential", SCALE),
+    "f": ("f", DF, SHAPE),
+    "gamma, large": ("gamma", decades(0, 1), SCALE),
+    "gamma, any": ("standard_gamma", decades(-3, 24)),
+    "gamma, small": ("gamma", decades(-2, 0), SCALE),
+    "geometric by inversion": ("geometric", decades(-13, -0.5)),
+    "geometric by table": ("geometric", between(0.33, 1)),
+    "gumbel": ("gumbel", LOC, SCALE),
+    "laplace": ("laplace", LOC, SCALE),
+    "logistic": ("logistic", LOC, SCALE),
+    "lognormal": ("lognormal", LOC, decades(-2, 2.5)),
+    "negative_binomial": ("negative_binomial", SHAPE, decades(-3, 0)),
+    "noncentral_chisquare": ("noncentral_chisquare", DF, SCALE),
+    "noncentral_f": ("noncentral_f", DF, DF, SCALE),
+    "normal": ("normal", LOC, SCALE),
+    "pareto": ("pareto", SHAPE),
+    "poisson, small": ("poisson", decades(-2, 1)),
+    "poisson, large": ("poisson", decades(1, 3)),
+    "poisson, any": ("poisson", decades(0, 16)),
+    "power": ("power", SHAPE),
+    "rayleigh": ("rayleigh", SCALE),
+    "standard_cauchy": ("standard_cauchy",),
+    "standard_t": ("standard_t", decades(-1, 3)),
+    "triangular": ("triangular", between(-5, 0), between(0, 1), between(1, 5)),
+    "uniform": ("uniform", between(-5, 0), between(0, 5)),
+    "wald": ("wald", SCALE, SCALE),
+    "weibull": ("weibull", SHAPE),
+    "zipf": ("zipf", between(2, 6)),
+}
+
+
+def defined(source, name, parameters, shape, **size):
+    """Draw by the definition alone: on the scalar kernel, and with arrays, which no table serves."""
+    _core.select_kernel("scalar")
+    try:
+        return getattr(source, name)(*(np.broadcast_to(p, shape) for p in parameters), **size)
+    finally:
+        _core.select_kernel(_core.KERNEL)
+
+
+def inverse(odd):
+    """Modulo 2^64, by Newton's method."""
+    found = odd
+    for _ in range(5):
+        found = found * (2 - odd * found)
+    return found
+
+
+def planted(first, second):
+    """Return branches whose next side streams begin with these words."""
+    mixed = (second ^ second >> 31 ^ second >> 62) * pow(0x94D049BB133111EB, -1, 2**64)
+    seed = first + model.GOLDEN
+    x = (mixed ^ mixed >> 27 ^ mixed >> 54) - (seed ^ seed >> 30) * 0xBF58476D1CE4E5B9
+    word = first * inverse(x | 1)
+    y = (word ^ word >> 48) * pow(model.A, -1, 2**64)
+    fields = [x, y ^ y >> 32, x | 1, x, 0 * x]
+    return viewing(BranchSource.load(np.column_stack(fields).astype("<u8").tobytes(), 1))
+
+
+def edges(name, parameters, which, picker, count=400):
+    """Return pairs of words either side of where the uniform in one of them changes the value."""
+    words = picker.integers(2**64, size=(2, count), dtype=np.uint64)
+
+    def values_at(uniforms):
+        words[which] = uniforms << 11 | words[which] & 2047
+        return defined(planted(*words), name, parameters, count)
+
+    low, high = np.sort(picker.integers(2**53, size=(2, count), dtype=np.uint64), axis=0)
+    start = values_at(low)
+    for _ in range(53):
+        middle = (low + high) // 2
+        unchanged = values_at(middle) == start
+        low, high = np.where(unchanged, middle, low), np.where(unchanged, high, middle)
+    words = np.tile(words, 6)
+    uniforms = np.concatenate([low - 2, low - 1, low, high, high + 1, high + 2])
+    words[which] = uniforms << 11 | words[which] & 2047
+    return words
+
+
+def differences(regime, count, picker, arrays=False):
+    """Return how many of `count` values differ on any kernel, at random parameters."""
+    name, *laws = REGIMES[regime]
+    parameters = [law(picker, count if arrays else None) for law in laws]
+    seed = picker.integers(2**63)
+    expected = defined(default_rng(seed), name, parameters, count, size=count).view(np.uint64)
+    # The scalar kernel has no shortcuts that the others lack.
+    kernels = _core.KERNELS[:-1] if count > 10**5 and _core.KERNELS[:-1] else _core.KERNELS
+    return sum(
+        np.count_nonzero(
+            getattr(default_rng(seed), name)(*parameters, size=count).view(np.uint64) != expected
+        )
+        for kernel in each_kernel()
+        if kernel in kernels
+    )
+
+
+if __name__ == "__main__":
+    values, count, total = int(float(sys.argv[1])) if sys.argv[1:] else 10**9, 125_000, 0
+    for regime in sys.argv[2:] or REGIMES:
+        picker = np.random.default_rng(2)
+        calls = range(-(-values // count))
+        wrong = sum(differences(regime, count, picker, arrays=call % 16 == 15) for call in calls)
+        print(f"{regime}: {wrong} of {len(calls) * count:,} differ", flush=True)
+        total += wrong
+    sys.exit(total > 0)

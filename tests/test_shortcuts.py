@@ -1,0 +1,80 @@
+"""Every shortcut gives its definition's bits, on every kernel."""
+
+import os
+from itertools import islice
+
+import model
+import numpy as np
+import pytest
+from cases import each_kernel, same
+from planting import REGIMES, defined, differences, edges, planted
+
+from rund_bitgen import default_rng
+
+# CI builds the core once with -DRUND_MARGINS=0, and sets this. These tests must then fail.
+needs_margins = pytest.mark.xfail(
+    bool(os.environ.get("RUND_NO_MARGINS")), reason="no margins", raises=AssertionError, strict=True
+)
+ROUNDED = ["gumbel", "laplace", "logistic", "lognormal", "power", "weibull", "gamma, small"]
+
+
+def margined(names, those):
+    return [pytest.param(name, marks=[needs_margins] * (name in those)) for name in names]
+
+
+def agree_on(words, name, parameters):
+    expected = defined(planted(*words), name, parameters, words.shape[1])
+    return all([same(getattr(planted(*words), name)(*parameters), expected) for _ in each_kernel()])  # noqa: C419
+
+
+def test_planting_gives_the_words_asked_for():
+    words = np.random.default_rng(1).integers(2**64, size=(2, 5), dtype=np.uint64)
+    saved = np.frombuffer(planted(*words).__getstate__()["branches"], "<u8").reshape(5, 5)
+    streams = [model.side_stream(model.dxsm(x, y), x) for x, y, *_ in saved.tolist()]
+    assert [list(islice(stream, 2)) for stream in streams] == words.T.tolist()
+
+
+@pytest.mark.parametrize("regime", margined(REGIMES, ROUNDED))
+def test_random_parameters(regime):
+    picker = np.random.default_rng(1)
+    counts = [13, 31, 33, 47, 49, 97, 511, 513, 700, *[5000] * 12]
+    assert sum(differences(regime, n, picker, a) for n in counts for a in (False, True)) == 0
+
+
+DECIDING = [regime for regime in REGIMES if regime.startswith(("binomial", "gamma", "geo", "poi"))]
+NARROW = [r for r in DECIDING if r not in ("geometric by table", "poisson, small", "gamma, small")]
+
+
+@pytest.mark.parametrize("regime", margined([*DECIDING, "triangular", "wald"], NARROW))
+def test_words_at_the_edge_of_a_decision(regime):
+    picker, (name, *laws) = np.random.default_rng(1), REGIMES[regime]
+    for which in [0, 1] * 5:
+        parameters = [law(picker, None) for law in laws]
+        assert agree_on(edges(name, parameters, which, picker), name, parameters), parameters
+
+
+@pytest.mark.parametrize("regime", [regime for regime in REGIMES if REGIMES[regime][1:]])
+def test_the_least_and_the_greatest_words(regime):
+    picker, (name, *laws) = np.random.default_rng(1), REGIMES[regime]
+    ends = [0, 1, 255, 2047, 2048, 2**18, 2**63 - 2048, 2**63, 2**63 + 2048]
+    ends = np.array([*ends, *(2**64 - 1 - end for end in ends)], np.uint64)
+    words = np.array(np.meshgrid(ends, ends)).reshape(2, -1)
+    for _ in range(5):
+        assert agree_on(np.tile(words, 2), name, [law(picker, None) for law in laws])
+
+
+@pytest.mark.parametrize("regime", REGIMES)
+def test_a_batch_with_extreme_parameters_among_the_others(regime):
+    picker, (name, *laws) = np.random.default_rng(1), REGIMES[regime]
+    for extreme in [0.0, 5e-324, 1e-300, 1e-3, 1.0, 2.0, 1e17, 1e30, 1e308, np.inf, np.nan]:
+        for j in range(len(laws)):
+            parameters = [law(picker, 600) for law in laws]
+            if parameters[j].dtype.kind == "f":
+                parameters[j][[0, 77, 599]] = extreme
+            try:
+                expected = defined(default_rng(1), name, parameters, 600)
+            except (ValueError, OverflowError):
+                continue
+            for _ in each_kernel():
+                found = getattr(default_rng(1), name)(*parameters)
+                assert np.array_equal(found, expected, equal_nan=True), (extreme, j)
