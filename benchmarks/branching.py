@@ -1,8 +1,10 @@
 """Branches, and jitted code."""
 
 import importlib
+import runpy
 from functools import partial
 from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 from arrays import SMALL
@@ -14,12 +16,19 @@ from rund_bitgen import default_rng
 LOOP = """
 def loop(g, xs, ps, ns):
     total = 0.0
-    for _ in range(500):
+    for _ in range(5000):
         for i in range(len(xs)):
             x, p, n = xs[i], ps[i], ns[i]
             total += g.{call}
     return total
 """
+
+
+def on_two_threads() -> list[str]:
+    """Race the example's forward and backward sweeps, in ns a particle."""
+    names = runpy.run_path(str(Path(__file__).parents[1] / "examples" / "particle_transport.py"))
+    sweeps = "reversible(default_rng(1).branch(4000), np.full(50, 0.3))"
+    return duel(*((f"set_num_threads({n}); {sweeps}", names) for n in (2, 1)), 4000)()
 
 
 def branches() -> Rows:
@@ -45,6 +54,8 @@ def branches() -> Rows:
         return versus(large / 10, small, 10**6)
 
     yield "making 10^7 branches and drawing from them, beside 10^6", linearity
+    if find_spec("numba"):
+        yield "the transport example's sweeps, on 2 threads beside 1", on_two_threads
 
 
 def jitted_loops(call: str) -> list[str]:
@@ -63,7 +74,7 @@ def jitted_loops(call: str) -> list[str]:
         return ["-"] * 5  # Numba does not offer this method on NumPy's generator
     ahead, numpy, branch, behind = race(*jobs)
     ratios = f"{numpy / branch:.2f}x", f"{ahead / behind:.2f}x"
-    return [*versus(ahead, numpy, 500 * len(PARAMETERS)), *ratios]
+    return [*versus(ahead, numpy, 5000 * len(PARAMETERS)), *ratios]
 
 
 def jitted() -> Rows:

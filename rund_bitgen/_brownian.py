@@ -101,7 +101,8 @@ class BrownianPath:
             np.empty(shape)
             self._room = _core.new_path(depth, bool(area), math.sqrt(span), math.prod(shape))
         except (MemoryError, ValueError) as error:
-            raise type(error)(f"size={shape} is too large for a path with tol={tol}") from None
+            kind = MemoryError if isinstance(error, MemoryError) else ValueError
+            raise kind(f"size={shape} is too large for a path with tol={tol}") from None
         self._t0, self._t1, self._span, self._tol, self._area = t0, t1, span, tol, bool(area)
         self._shape, self._scalar = shape, size is None
         self._slack = FLOAT32_ROUNDING * max(abs(t0), abs(t1))

@@ -30,9 +30,13 @@ def below(name: str, value: Any, limit: int) -> int:
 
 def real(name: str, value: Any) -> float:
     """Return a real number, or an array or a tensor with no axes, as a Python float."""
-    if isinstance(value, str | bytes | bool) or np.ndim(value) or not hasattr(value, "__float__"):
+    wrong = isinstance(value, str | bytes | bool | complex | np.complexfloating)
+    if wrong or np.ndim(value) or not hasattr(value, "__float__"):
         raise TypeError(f"{name} must be a real number, not {reprlib.repr(value)}")
-    return float(value)
+    try:
+        return float(value)
+    except OverflowError:
+        raise ValueError(f"{name}={reprlib.repr(value)} is too large for a float") from None
 
 
 def sign(name: str, value: Any) -> int:

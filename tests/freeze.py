@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from cases import BIT_GENERATORS, LINKED, OWN, call
 
-from rund_bitgen import default_rng
+from rund_bitgen import BrownianPath, default_rng
 
 FILE = Path(__file__).parent / "frozen" / "values.json"
 SEED = 20261220
@@ -45,6 +45,16 @@ def stream_answers():
         for label, stream in streams.items():
             answers[f"{kind} {label} child"] = digest(stream.spawn(1)[0].random_raw(COUNT))
             answers[f"{kind} {label}"] = digest(stream.random_raw(COUNT))
+        branch, branches = default_rng(make(SEED)).branch(), default_rng(make(SEED)).branch(100)
+        answers[f"{kind} branch child"] = digest(branch.spawn(1)[0].standard_normal(COUNT))
+        answers[f"{kind} branch"] = digest(branch.standard_normal(COUNT))
+        answers[f"{kind} branches"] = digest(branches.standard_normal(COUNT // 100))
+        answers[f"{kind} branches of branches"] = digest(branches.branch().random())
+    times = np.arange(41) ** 3 / 3200 - 3
+    for tol in (None, 0.07, 2.0**-47):
+        plain, full = (BrownianPath(SEED, -3, 17, 100, tol=tol, area=a) for a in (False, True))
+        answers[f"path tol={tol}"] = digest(np.r_[plain(times[:-1], times[1:]), plain(times)])
+        answers[f"path tol={tol} area"] = digest(np.array(full.with_area(times[:-1], times[1:])))
     return answers
 
 

@@ -70,7 +70,7 @@ REGIMES = {
 
 
 def defined(source, name, parameters, shape, **size):
-    """Draw by the definition alone: on the scalar kernel, and with arrays, which no table serves."""
+    """Draw by the definition alone: on the scalar kernel, with arrays, which no table serves."""
     _core.select_kernel("scalar")
     try:
         return getattr(source, name)(*(np.broadcast_to(p, shape) for p in parameters), **size)

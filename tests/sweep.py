@@ -84,9 +84,9 @@ def faults(name, parameters, values):
         wide = unsaturated[unsaturated > 1e4]
         if values[0] < 0:
             found.append("a negative count")
-        if wide.size > 1000 and wide[-500] - wide[500] > 1000:
-            if abs(np.mean(wide % 2) - 0.5) > 3.1 / wide.size**0.5:
-                found.append(f"{np.mean(wide % 2):.3f} are odd")
+        spread = wide.size > 1000 and wide[-500] - wide[500] > 1000
+        if spread and abs(np.mean(wide % 2) - 0.5) > 3.1 / wide.size**0.5:
+            found.append(f"{np.mean(wide % 2):.3f} are odd")
     # The neighbours of an atom, such as 0 or infinity, tell its weight.
     cuts = set(values[(np.array(QUANTILES) * values.size).astype(int)].tolist())
     cuts |= {cut - 1 if isinstance(cut, int) else math.nextafter(cut, -np.inf) for cut in cuts}

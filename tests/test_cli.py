@@ -5,13 +5,14 @@ import shutil
 import subprocess
 import sys
 from itertools import islice
+from statistics import NormalDist
 
 import model
 import numpy as np
 import pytest
 from cases import python
 
-from rund_bitgen import Rund128, RundBitGen, __version__, _cli, _core, default_rng
+from rund_bitgen import BrownianPath, Rund128, RundBitGen, __version__, _cli, _core, default_rng
 from rund_bitgen._cli import streams
 
 STREAM = [sys.executable, "-m", "rund_bitgen", "stream"]
@@ -92,6 +93,31 @@ def test_interleaving(stream, monkeypatch, count):
         assert np.array_equal(found.T, [bits.random_raw(2500) for bits in members])
 
 
+@pytest.mark.parametrize("count", [1, 100, streams.CHUNK + 5])
+def test_branches(stream, count):
+    rounds = 2 + 70_000 // count
+    found = words(stream(f"--branches {count} --bytes {count * 8 * rounds}")).reshape(rounds, count)
+    for i in {0, count // 2, count - 1}:
+        assert (
+            found[:, i] == default_rng(5).seek(i).branch().bit_generator.random_raw(rounds)
+        ).all()
+
+
+def test_a_chain(stream):
+    rng, expected = default_rng(5), []
+    for _ in range(12_000):
+        rng = rng.branch()
+        expected += rng.bit_generator.random_raw(3).tolist()
+    assert words(stream("--chain 3 --bytes 288000")).tolist() == expected
+
+
+def test_brownian_increments(stream):
+    found = np.frombuffer(stream("--brownian 3 --bytes 6K"), "<u4").reshape(2, 3, 256)
+    steps = BrownianPath(5, 0, 3 << 46, 3, tol=1)(np.arange(512), np.arange(1, 513))
+    expected = np.vectorize(NormalDist().cdf)(steps) * 2**32
+    assert abs(found.transpose(0, 2, 1).reshape(512, 3) + 0.5 - expected).max() < 0.501
+
+
 @pytest.mark.parametrize(
     ("text", "size"), [("0", 0), ("13", 13), ("2k", 2048), ("1.5MiB", 3 << 19)]
 )
@@ -104,6 +130,7 @@ def test_sizes(stream, text, size):
     [
         *["--bytes lots", "--bytes=-1", "--bytes 1.5", "--seed=-1", "--generator mt"],
         *["--streams 0", "--side-words 999999999", "--streams 2 --substreams 2"],
+        *["--branches 16777217", "--chain 0", "--brownian 2 --chain 2"],
     ],
 )
 def test_bad_options(options, capsys):

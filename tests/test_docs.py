@@ -30,7 +30,7 @@ DOCSTRINGS = {
 
 
 def skip_without_extras(code):
-    for extra in ("dask", "numba", "scipy", "sklearn"):
+    for extra in ("dask", "numba", "scipy", "sklearn", "torch"):
         if extra in code and not find_spec(extra):
             pytest.skip(f"needs {extra}")
 

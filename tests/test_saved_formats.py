@@ -1,5 +1,6 @@
 """State dicts and pickles saved by any release still open. Never regenerate the samples."""
 
+import copy
 import json
 import pickle
 from pathlib import Path
@@ -8,7 +9,16 @@ import pytest
 from cases import BIT_GENERATORS, MMIX
 from numpy.random import Generator, SeedSequence
 
-from rund_bitgen import RUND, CoupledLCG, Recurrence, ReversibleGenerator, Rund128, RundBitGen
+from rund_bitgen import (
+    RUND,
+    BrownianPath,
+    CoupledLCG,
+    Recurrence,
+    ReversibleGenerator,
+    Rund128,
+    RundBitGen,
+    default_rng,
+)
 
 FROZEN = Path(__file__).parent / "frozen"
 SAMPLES = json.loads((FROZEN / "states-v1.json").read_text())
@@ -57,3 +67,20 @@ def test_a_pickle_with_nested_entropy():
         assert bits.state == flat.state
         assert bits.seed_seq.entropy == [1, 2, 3]
         assert bits.spawn(2)[1].state == flat.spawn(2)[1].state
+
+
+def test_pickled_branches():
+    view, single = pickle.loads((FROZEN / "branches-v1.pkl").read_bytes())
+    assert (view.position.tolist(), view.direction.tolist()) == ([2**62, -7, 3], [1, -1, 1])
+    twins = default_rng(7).branch(9)[[8, 0, 4]].seek([2**62, -7, 3])
+    twins[1].reverse()
+    assert single.random() == copy.copy(twins[1]).random()
+    assert view.random(5).tolist() == twins.random(5).tolist()
+    assert single.branch()._workers == 2
+
+
+def test_pickled_paths():
+    plain, full = pickle.loads((FROZEN / "paths-v1.pkl").read_bytes())
+    assert plain(0.3) == BrownianPath(7, 0, 1)(0.3)
+    assert (full.t0, full.t1, full.shape, full.tol, full.area) == (-1.5, 2.1, (2, 3), 1e-3, True)
+    assert (full(0.3) == BrownianPath(7, -1.5, 2.1, (2, 3), tol=1e-3, area=True)(0.3)).all()

@@ -15,20 +15,15 @@
 
 enum { TILE = 1024 };
 
-/* The rows of a tile: a node for each level, and then the two pieces of a split leaf. */
-static int rows(const rund_path *path) { return path->depth + 3; }
+/* A tile has a row for each level's node, and then for the two pieces of a split leaf. Each is as
+   wide as its elements, in whole cache lines. */
+static size_t row_width(size_t count) { return (count + 7) / 8 * 8; }
 
-static size_t tile_width(const rund_path *path) {
-    return rund_least(TILE, (path->size + 7) / 8 * 8);
+static size_t doubles_for(const rund_path *path, size_t count) {
+    return row_width(count) * (size_t)(path->depth + 3) * (1 + path->area);
 }
 
-static size_t tile_doubles(const rund_path *path) {
-    return tile_width(path) * (size_t)rows(path) * (1 + path->area);
-}
-
-size_t rund_path_doubles(const rund_path *path) {
-    return (path->size + TILE - 1) / TILE * tile_doubles(path);
-}
+size_t rund_path_doubles(const rund_path *path) { return doubles_for(path, path->size); }
 
 /* ---- The plan ---- */
 
@@ -286,10 +281,11 @@ void rund_path_query(rund_path *path, double s, double t, double *increments, do
     make_plan(&plan, s, t);
 
     _Alignas(64) double spare[2][TILE];
-    tile tile = {
-        path->memory, tile_width(path), 0, path->area, {{0}, {spare[0], areas ? spare[1] : NULL}}};
-    for (size_t at = 0; at < path->size; at += TILE, tile.memory += tile_doubles(path)) {
+    tile tile = {.area = path->area, .sums[1] = {spare[0], areas ? spare[1] : NULL}};
+    for (size_t at = 0; at < path->size; at += TILE) {
+        tile.memory = path->memory + doubles_for(path, at);
         tile.count = rund_least(path->size - at, TILE);
+        tile.width = row_width(tile.count);
         tile.sums[0] = (rund_piece){increments + at, areas ? areas + at : NULL};
         for (size_t i = 0; i < plan.count; i++)
             run_step(&plan.steps[i], &tile);
