@@ -1,5 +1,6 @@
 """Build the C core with cffi. All else is in pyproject.toml."""
 
+import contextlib
 import runpy
 import sys
 import sysconfig
@@ -11,6 +12,7 @@ import numpy as np
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
+from setuptools.errors import CompileError
 
 # The binding stands outside the package, so that it is still found when a checkout's source
 # folder shadows the installed package.
@@ -30,6 +32,8 @@ GNU_FLAGS = [
 ]
 # NumPy calls back once a value, so where a callback begins in its cache line matters.
 GNU_FLAGS += ["-falign-functions=64"]
+# On Skylake and its kin, a jump across a 32-byte boundary slows all the code around it.
+ALIGNED_JUMPS = "-Wa,-mbranches-within-32B-boundaries"
 MSVC_FLAGS = ["/std:c11", "/O2", "/fp:strict"]
 
 
@@ -40,7 +44,9 @@ class BuildCore(build_ext):
         """Build the one extension."""
         folder = Path(self.build_temp)
         folder.mkdir(parents=True, exist_ok=True)
-        self.require_a_native_numpy(folder)
+        probe = folder / "probe.c"
+        probe.write_text("int rund_probe;\n", encoding="ascii")
+        self.require_a_native_numpy(probe)
         tables, binding = folder / "tables.c", folder / "binding.c"
         tables.write_text(runpy.run_path("tools/tables.py")["source"](), encoding="ascii")
 
@@ -55,13 +61,15 @@ class BuildCore(build_ext):
         ext.extra_compile_args = MSVC_FLAGS if self.compiler.compiler_type == "msvc" else GNU_FLAGS
         if sys.platform == "linux":  # keep NumPy's symbols private, and calls to them direct
             ext.extra_link_args = ["-Wl,--exclude-libs,ALL"]
+        if self.plat_name == "linux-x86_64":
+            with contextlib.suppress(CompileError):  # only GNU's assembler has it
+                self.compiler.compile([str(probe)], str(folder), extra_postargs=[ALIGNED_JUMPS])
+                ext.extra_compile_args = [*GNU_FLAGS, ALIGNED_JUMPS]
         super().build_extension(ext)
 
-    def require_a_native_numpy(self, folder: Path) -> None:
+    def require_a_native_numpy(self, probe: Path) -> None:
         """Stop a build for another CPU than that of the NumPy which it would link."""
-        probe = folder / "probe.c"
-        probe.write_text("int rund_probe;\n", encoding="ascii")
-        (compiled,) = self.compiler.compile([str(probe)], output_dir=str(folder))
+        (compiled,) = self.compiler.compile([str(probe)], output_dir=str(probe.parent))
         for library in (NUMPY / "random" / "lib").glob("*npyrandom.*"):
             check = runpy.run_path("tools/machines.py")["require_match"]
             check(library, Path(compiled), self.plat_name)

@@ -111,9 +111,10 @@ typedef struct {
 /* The part of a row of the table of distributions that is seen from outside. */
 typedef struct {
     const char *name;
-    /* Check the parameters, and draw one value. They come as the bits of rund_values. */
-    rund_status (*draw)(rund_engine *, uint64_t, uint64_t, uint64_t, rund_value *);
-    rund_status (*draw_branch)(uint64_t *, uint64_t, uint64_t, uint64_t, rund_value *);
+    /* Check the parameters, and draw one value; or else set the status, which is otherwise left
+       alone. Every rund_value travels as its `real`, since most are. */
+    double (*draw)(rund_engine *, rund_status *, double, double, double);
+    double (*draw_branch)(uint64_t *, rund_status *, double, double, double);
     char result;               /* 'd' or 'q' */
     const rund_rule *rules[3]; /* NULL past the last parameter */
     const char *relation;      /* in words, what must hold between the parameters, or NULL */

@@ -232,6 +232,22 @@ def test_an_error_on_any_thread_of_a_parallel_loop_is_raised(threads, where):
     fly(particles, np.full(100, 0.5), paths)
 
 
+def test_an_error_can_be_caught_in_jitted_code():
+    @njit
+    def careful(g, scales):
+        found = np.zeros(len(scales))
+        for i in range(len(scales)):
+            try:  # noqa: SIM105
+                found[i] = g.exponential(scales[i])
+            except Exception:
+                pass
+        return found
+
+    rng, expected = default_rng(1), default_rng(1).exponential([1, 2])
+    assert careful(rng, np.array([1.0, -1.0, 2.0])).tolist() == [expected[0], 0, expected[1]]
+    assert rng.position == 2
+
+
 def test_a_loop_of_draws_counts_no_references():
     """Each count is atomic, and would cost more than the draw."""
 

@@ -48,6 +48,29 @@ RUND_INLINE rund_slot rund_branch_draw(uint64_t *branch) {
     return (rund_slot){rund128_output(state), state.low};
 }
 
+/* The same unless it is at its end, for a loop on one branch, whose direction the CPU foresees. */
+RUND_INLINE bool rund_branch_try(uint64_t *branch, rund_slot *slot) {
+    rund_u128 state = rund_branch_state(branch), b = {branch[RUND_B_LOW], branch[RUND_B_HIGH]},
+              next;
+    int64_t *position = (int64_t *)&branch[RUND_POSITION];
+    if (b.low & 1) {
+        if (!RUND_LIKELY(*position != INT64_MAX))
+            return false;
+        ++*position;
+        next = rund128_step(state, b);
+    } else {
+        if (!RUND_LIKELY(*position != INT64_MIN))
+            return false;
+        --*position;
+        next = rund_affine_apply(
+            (rund_affine){{RUND128_C_LOW, RUND128_C_HIGH}, {b.low + 1, b.high}}, state);
+    }
+    branch[RUND_X] = next.low;
+    branch[RUND_Y] = next.high;
+    *slot = (rund_slot){rund128_output(state), state.low};
+    return true;
+}
+
 /* These start a slot's branch, forwards at position 0. */
 void rund_branch_open(uint64_t *branch, rund_slot slot);
 void rund_branch_open_engine(rund_engine *engine, rund_slot slot);

@@ -36,12 +36,6 @@ rund_shortcut rund_geometrics_in_a_batch, rund_zipfs_in_a_batch;
    within 2^-46 of 1, which is more than they can lose. */
 #define RUND_UNSEARCHED_WORD (UINT64_MAX << 18)
 
-/* transforms.c */
-rund_definition rund_sample_inverse_exponential, rund_sample_inverse_exponential_float32,
-    rund_sample_gumbel, rund_sample_laplace, rund_sample_logistic, rund_sample_lognormal,
-    rund_sample_pareto, rund_sample_power, rund_sample_rayleigh, rund_sample_standard_cauchy,
-    rund_sample_triangular, rund_sample_wald, rund_sample_weibull;
-
 /* vonmises.c and numpy.c */
 rund_definition rund_sample_vonmises, rund_sample_hypergeometric;
 

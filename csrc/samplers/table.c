@@ -6,6 +6,7 @@
 
 #include "definitions.h"
 #include "engine/branch.h"
+#include "transforms.h"
 
 /* Each rule is exactly NumPy's, which lets NaN through in places. Non-negative doubles are in
    the order of their bits. */
@@ -67,47 +68,59 @@ rund_value rund_draw_valid(const rund_row *row, rund_engine *engine, const rund_
     return rund_real(rund_arity(row) ? rund_between(p, unit) : unit);
 }
 
-/* Jitted code calls these two for every value, so each row gets copies with its own rules and
-   definition inline. */
+/* Jitted code calls `draw` or `draw_branch` for every value, so each row gets copies with its own
+   rules and definition inline. All that is rare is a last call, for which no register is saved. */
 
-RUND_NOINLINE static rund_status draw_small(rund_engine *engine, uint64_t p, uint64_t q, uint64_t r,
-                                            rund_value *out, const rund_row *row) {
-    *out = rund_draw_valid(row, engine, (rund_value[]){{.word = p}, {.word = q}, {.word = r}});
-    return RUND_OK;
+#define PARAMETERS ((const rund_value[]){{p}, {q}, {r}})
+
+RUND_NOINLINE static double draw_small(rund_engine *engine, const rund_row *row, double p, double q,
+                                       double r) {
+    return rund_draw_valid(row, engine, PARAMETERS).real;
 }
 
-RUND_INLINE rund_status draw(const rund_row *row, rund_engine *engine, uint64_t p, uint64_t q,
-                             uint64_t r, rund_value *out) {
-    const rund_value parameters[] = {{.word = p}, {.word = q}, {.word = r}};
-    if (!rund_is_valid(row, parameters))
-        return RUND_BAD_PARAMETER;
+RUND_NOINLINE static double define_apart(rund_slot slot, const rund_row *row, double p, double q,
+                                         double r) {
+    return row->definition(slot, PARAMETERS).real;
+}
+
+RUND_INLINE double define_one(rund_slot slot, const rund_row *row, double p, double q, double r) {
+    const rund_ziggurat *ziggurat = row->basic == RUND_NORMALS        ? &rund_normal_ziggurat
+                                    : row->basic == RUND_EXPONENTIALS ? &rund_exponential_ziggurat
+                                                                      : NULL;
+    if (ziggurat && !RUND_LIKELY(rund_ziggurat_try(ziggurat, slot.word, &(double){0})))
+        return define_apart(slot, row, p, q, r);
+    return row->definition(slot, PARAMETERS).real;
+}
+
+RUND_INLINE double draw(const rund_row *row, rund_engine *engine, rund_status *status, double p,
+                        double q, double r) {
+    if (!RUND_LIKELY(rund_is_valid(row, PARAMETERS)))
+        return *status = RUND_BAD_PARAMETER;
     if (!RUND_LIKELY(rund_is_wide(engine)))
-        return draw_small(engine, p, q, r, out, row);
-    *out = row->definition(rund_draw_slot(engine), parameters);
-    return RUND_OK;
+        return draw_small(engine, row, p, q, r);
+    return define_one(rund_draw_slot(engine), row, p, q, r);
 }
 
-RUND_INLINE rund_status draw_branch(const rund_row *row, uint64_t *branch, uint64_t p, uint64_t q,
-                                    uint64_t r, rund_value *out) {
-    const rund_value parameters[] = {{.word = p}, {.word = q}, {.word = r}};
-    if (!rund_is_valid(row, parameters))
-        return RUND_BAD_PARAMETER;
-    if (rund_branch_is_at_end(branch))
-        return RUND_BAD_POSITION;
-    *out = row->definition(rund_branch_draw(branch), parameters);
-    return RUND_OK;
+RUND_INLINE double draw_branch(const rund_row *row, uint64_t *branch, rund_status *status, double p,
+                               double q, double r) {
+    if (!RUND_LIKELY(rund_is_valid(row, PARAMETERS)))
+        return *status = RUND_BAD_PARAMETER;
+    rund_slot slot;
+    if (!RUND_LIKELY(rund_branch_try(branch, &slot)))
+        return *status = RUND_BAD_POSITION;
+    return define_one(slot, row, p, q, r);
 }
 
 static const rund_row rows[RUND_ROWS];
 
 #define FUNCTIONS(method, ...)                                                                     \
-    static rund_status draw_##method(rund_engine *engine, uint64_t p, uint64_t q, uint64_t r,      \
-                                     rund_value *out) {                                            \
-        return draw(&rows[RUND_ROW_##method], engine, p, q, r, out);                               \
+    static double draw_##method(rund_engine *engine, rund_status *status, double p, double q,      \
+                                double r) {                                                        \
+        return draw(&rows[RUND_ROW_##method], engine, status, p, q, r);                            \
     }                                                                                              \
-    static rund_status draw_branch_##method(uint64_t *branch, uint64_t p, uint64_t q, uint64_t r,  \
-                                            rund_value *out) {                                     \
-        return draw_branch(&rows[RUND_ROW_##method], branch, p, q, r, out);                        \
+    static double draw_branch_##method(uint64_t *branch, rund_status *status, double p, double q,  \
+                                       double r) {                                                 \
+        return draw_branch(&rows[RUND_ROW_##method], branch, status, p, q, r);                     \
     }                                                                                              \
     static void define_##method(const rund_batch *batch, const rund_parameters *p,                 \
                                 rund_value *out) {                                                 \

@@ -1,4 +1,5 @@
-/* Shortcuts for transforms.c. They do the definitions' own arithmetic, and so need no margins. */
+/* Shortcuts for transforms.h. They do the definitions' own arithmetic, and so need no margins. */
+#include "transforms.h"
 
 /* Puts each slot's uniform in `out`, and marks those of 0, which the definition passes over. */
 LANES void open_units(const rund_batch *batch, rund_value *out, marks *zeros) {

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import typeof
 from numba.core import cgutils, types
 from numba.core.errors import TypingError
@@ -113,7 +112,7 @@ class Call:
         return self._one(code, words)
 
     def _words(self, code: Code, arguments: dict[str, Any]) -> list[Any]:
-        """Return the three `rund_value`s."""
+        """Return the `rund_value`s of the parameters."""
         builder, words = code.builder, []
         if self.row.name == "integers" and "high" not in arguments:
             arguments |= {"low": (types.int64, WORD(0)), "high": arguments["low"]}
@@ -126,18 +125,18 @@ class Call:
             closed = code.context.is_true(builder, *arguments["endpoint"])
             options = (WORD(_core.bounds(self.dtype, *signed, closed=c)) for c in (True, False))
             words.append(builder.select(closed, *options))
-        return words + [WORD(0)] * (3 - len(words))
+        return words
 
     def _one(self, code: Code, words: list[Any]) -> Any:
-        context, builder, out = code.context, code.builder, cgutils.alloca_once(code.builder, WORD)
+        context, builder = code.context, code.builder
         if self.tapes == GENERATOR:
             name, state = f"rund_draw_{self.variant}", code.fields.engine
         else:
             name, state = f"rund_draw_branch_{self.variant}", code.branch_address()
-        code.check(code.call(name, state, *words, out), _complaint(self.row))
+        real = code.draw(name, state, words, _complaint(self.row))
         if self.dtype.kind != "f":
-            return context.cast(builder, builder.load(out), types.int64, self.result)
-        real, narrow = builder.bitcast(builder.load(out), ir.DoubleType()), from_dtype(self.dtype)
+            return context.cast(builder, builder.bitcast(real, WORD), types.int64, self.result)
+        narrow = from_dtype(self.dtype)
         narrowed = context.cast(builder, real, self.result, narrow)
         return context.cast(builder, narrowed, narrow, self.result)
 
@@ -158,7 +157,11 @@ class Call:
             [context.make_tuple(builder, shape, lengths)],
         )
         out = context.make_array(self.result)(context, builder, array)
-        what = code.source(), code.symbol(f"rund_row_{self.variant}"), code.words(words)
+        what = (
+            code.source(),
+            code.symbol(f"rund_row_{self.variant}"),
+            code.words(words + [WORD(0)] * (3 - len(words))),
+        )
         where = out.nitems, WORD(self.dtype.itemsize), builder.ptrtoint(out.data, WORD)
         status = code.call("rund_draw_values", *what, *where)
         with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, status)):

@@ -9,7 +9,7 @@ from numba.core import cgutils
 from .. import _core
 from .kinds import SOURCE_FIELDS, Tapes
 
-WORD, STATUS = ir.IntType(64), ir.IntType(32)
+WORD, STATUS, REAL = ir.IntType(64), ir.IntType(32), ir.DoubleType()
 
 for _name, _address in _core.symbols().items():
     binding.add_symbol(_name, _address)
@@ -22,12 +22,27 @@ class Code:
         self.context, self.builder, self.kind = context, builder, kind
         self.fields = context.make_helper(builder, kind, value)
 
-    def call(self, name: str, *arguments: Any) -> Any:
-        """Call a function that returns a status."""
-        form = ir.FunctionType(STATUS, [argument.type for argument in arguments])
+    def call(self, name: str, *arguments: Any, result: Any = STATUS) -> Any:
+        """Call a function of the core."""
+        form = ir.FunctionType(result, [argument.type for argument in arguments])
         function = cgutils.get_or_insert_function(self.builder.module, form, name)
         function.attributes.add("nounwind")
         return self.builder.call(function, arguments)
+
+    def draw(self, name: str, state: Any, words: Sequence[Any], bad_parameter: str) -> Any:
+        """Call a row's `draw` or `draw_branch`, and return its value or raise its fault."""
+        builder = self.builder
+        with builder.goto_entry_block():  # so that a loop does not clear it for every value
+            place = cgutils.alloca_once_value(builder, STATUS(0))
+        reals = [builder.bitcast(word, REAL) for word in words]
+        value = self.call(
+            name, state, place, *reals, *[REAL(ir.Undefined)] * (3 - len(reals)), result=REAL
+        )
+        status = builder.load(place)
+        with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, status)):
+            builder.store(STATUS(0), place)  # for a caller that catches the error
+            self.check(status, bad_parameter)
+        return value
 
     def symbol(self, name: str) -> Any:
         """Return the address of some of the core's data."""
