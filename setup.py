@@ -32,6 +32,8 @@ GNU_FLAGS = [
 ]
 # NumPy calls back once a value, so where a callback begins in its cache line matters.
 GNU_FLAGS += ["-falign-functions=64"]
+# GCC would pack a slot's two words into a vector by way of the stack, which stalls.
+GNU_FLAGS += ["-fno-tree-slp-vectorize"]
 # On Skylake and its kin, a jump across a 32-byte boundary slows all the code around it.
 ALIGNED_JUMPS = "-Wa,-mbranches-within-32B-boundaries"
 MSVC_FLAGS = ["/std:c11", "/O2", "/fp:strict"]

@@ -97,15 +97,18 @@ def planted(first, second):
     return viewing(BranchSource.load(np.column_stack(fields).astype("<u8").tobytes(), 1))
 
 
-def edges(name, parameters, which, picker, count=400):
+def edges(name, parameters, which, picker, first=None):
     """Return pairs of words either side of where the uniform in one of them changes the value."""
+    count = 400 if first is None else first.size
     words = picker.integers(2**64, size=(2, count), dtype=np.uint64)
+    low, high = np.sort(picker.integers(2**53, size=(2, count), dtype=np.uint64), axis=0)
+    if first is not None:
+        words[0], low[:], high[:] = first, 0, 2**53 - 1
 
     def values_at(uniforms):
         words[which] = uniforms << 11 | words[which] & 2047
         return defined(planted(*words), name, parameters, count)
 
-    low, high = np.sort(picker.integers(2**53, size=(2, count), dtype=np.uint64), axis=0)
     start = values_at(low)
     for _ in range(53):
         middle = (low + high) // 2

@@ -155,7 +155,7 @@ LANES void next_by(rund_numpy_ziggurat ziggurat, rund_batch *batch, rund_value *
     for (size_t found = list_marked(&missed, batch->count, list); found--;) {
         size_t i = list[found];
         rund_side_stream side = {rund_slot_at(batch, i), batch->offsets[i] - RUND_GOLDEN};
-        out[i].real = ziggurat.in_full(&side);
+        out[i].real = ziggurat.mend(&side);
         batch->offsets[i] = side.offset;
     }
 }

@@ -46,7 +46,7 @@ PASS bool shortcut_normal(rund_batch *batch, const rund_parameters *p, rund_valu
 
 PASS bool shortcut_standard_exponential(rund_batch *batch, const rund_parameters *p,
                                         rund_value *out) {
-    return by_ziggurat(&rund_exponential_ziggurat, false, rund_sample_standard_exponential, batch,
+    return by_ziggurat(&rund_exponential_ziggurat, false, rund_mend_exponential, batch,
                        p, out);
 }
 

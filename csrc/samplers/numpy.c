@@ -3,6 +3,7 @@
 
 #include "definitions.h"
 #include "numpy.h"
+#include "wedge.h"
 
 rund_layer rund_numpy_normal_layers[RUND_NUMPY_LAYERS];
 rund_layer rund_numpy_exponential_layers[RUND_NUMPY_LAYERS];
@@ -15,6 +16,25 @@ double rund_numpy_normal(rund_side_stream *side) {
 double rund_numpy_exponential(rund_side_stream *side) {
     bitgen_t bits = rund_side_bitgen(side);
     return random_standard_exponential(&bits);
+}
+
+/* The bottom of each layer of the exponential. They count down from the peak, which is first. */
+static double bottoms[RUND_NUMPY_LAYERS];
+
+double rund_mend_numpy_exponential(rund_side_stream *side) {
+    rund_side_stream own = *side;
+    uint64_t word = rund_side_next(&own), layer = (word >> 3) % RUND_NUMPY_LAYERS;
+    double bottom = bottoms[layer], top = bottoms[(layer - 1) % RUND_NUMPY_LAYERS];
+    double height = bottom + (top - bottom) * rund_side_unit(&own);
+    uint64_t later = rund_side_next(&own);
+    rund_layer first = rund_numpy_exponential_layers[layer];
+    rund_layer second = rund_numpy_exponential_layers[(later >> 3) % RUND_NUMPY_LAYERS];
+    double x = (double)(int64_t)(word >> 11) * first.width;
+    rund_side_of_curve point = rund_judge_wedge(height, bottom, first.width * 0x1p53 - x);
+    if (!RUND_LIKELY((point.under | (point.over & (later >> 11 < second.limit))) & (layer != 0)))
+        return rund_numpy_exponential(side);
+    side->offset = own.offset - point.under * RUND_GOLDEN;
+    return rund_either(point.under, x, (double)(int64_t)(later >> 11) * second.width);
 }
 
 double rund_numpy_log_gamma(double x) { return random_loggam(x); }
@@ -71,4 +91,6 @@ static void read_layers(rund_numpy_ziggurat ziggurat, double (*sampler)(bitgen_t
 void rund_read_numpy_layers(void) {
     read_layers(RUND_NUMPY_NORMAL, random_standard_normal);
     read_layers(RUND_NUMPY_EXPONENTIAL, random_standard_exponential);
+    for (int layer = 0; layer < RUND_NUMPY_LAYERS; layer++)
+        bottoms[layer] = layer ? exp(-rund_numpy_exponential_layers[layer].width * 0x1p53) : 1;
 }

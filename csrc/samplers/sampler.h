@@ -19,6 +19,12 @@ static inline rund_value rund_real(double real) { return (rund_value){.real = re
 
 static inline rund_value rund_count(int64_t count) { return (rund_value){.integer = count}; }
 
+/* Without a branch, which would often be mispredicted. */
+RUND_INLINE double rund_either(bool first, double one, double other) {
+    uint64_t bits = rund_real(other).word;
+    return (rund_value){.word = bits ^ ((bits ^ rund_real(one).word) & (0 - (uint64_t)first))}.real;
+}
+
 /* The side streams of many slots. Like every array that goes with a batch, these are padded to
    a multiple of RUND_PADDING with valid entries, whose results are dropped. */
 typedef struct {

@@ -21,12 +21,6 @@ RUND_INLINE double rund_first_exponential(rund_slot slot) {
     return rund_next_exponential(&side);
 }
 
-/* Without a branch, which would often be mispredicted. */
-RUND_INLINE double rund_either(bool first, double one, double other) {
-    uint64_t bits = rund_real(other).word;
-    return (rund_value){.word = bits ^ ((bits ^ rund_real(one).word) & (0 - (uint64_t)first))}.real;
-}
-
 RUND_INLINE rund_value rund_placed(const rund_value *p, double x) {
     return rund_real(rund_place(p[0].real, p[1].real, x));
 }
