@@ -17,7 +17,7 @@ from rund_bitgen import RundBitGen, _core
 pytestmark = pytest.mark.xdist_group("c")
 
 KNOWN = json.loads(freeze.FILE.read_text())
-FLAGS = ["-std=c11", "-O2", "-ffp-contract=off", "-Wall", "-Wextra", "-Werror"]
+FLAGS = ["-std=c11", "-O1", "-ffp-contract=off", "-Wall", "-Wextra", "-Werror"]
 FLAGS += ["-Wl,--unresolved-symbols=ignore-all", "-no-pie"]  # NumPy's library is left out
 # Compiler, its flags, what runs the result, and the kernels to try.
 BUILDS = {

@@ -57,7 +57,10 @@ def test_words_at_the_edge_of_a_decision(regime):
 def test_words_at_the_edge_of_an_exponentials_wedge(name):
     """The nearer a point is to its layer's far end, the less room the bounds on exp leave."""
     picker = np.random.default_rng(1)
-    first = ~(picker.integers(2**64, size=4000, dtype=np.uint64) >> picker.integers(5, 50, 4000, np.uint64))
+    first = ~(
+        picker.integers(2**64, size=4000, dtype=np.uint64)
+        >> picker.integers(5, 50, 4000, np.uint64)
+    )
     assert agree_on(edges(name, [1.0], 1, picker, first), name, [1.0])
 
 

@@ -46,8 +46,7 @@ PASS bool shortcut_normal(rund_batch *batch, const rund_parameters *p, rund_valu
 
 PASS bool shortcut_standard_exponential(rund_batch *batch, const rund_parameters *p,
                                         rund_value *out) {
-    return by_ziggurat(&rund_exponential_ziggurat, false, rund_mend_exponential, batch,
-                       p, out);
+    return by_ziggurat(&rund_exponential_ziggurat, false, rund_mend_exponential, batch, p, out);
 }
 
 PASS bool shortcut_exponential(rund_batch *batch, const rund_parameters *p, rund_value *out) {

@@ -29,9 +29,11 @@ double rund_numpy_exponential(rund_side_stream *side);
 double rund_mend_numpy_exponential(rund_side_stream *side);
 
 #define RUND_NUMPY_NORMAL                                                                          \
-    ((rund_numpy_ziggurat){0, 9, 52, 8, rund_numpy_normal_layers, rund_numpy_normal, rund_numpy_normal})
+    ((rund_numpy_ziggurat){0, 9, 52, 8, rund_numpy_normal_layers, rund_numpy_normal,               \
+                           rund_numpy_normal})
 #define RUND_NUMPY_EXPONENTIAL                                                                     \
-    ((rund_numpy_ziggurat){3, 11, 53, 0, rund_numpy_exponential_layers, rund_numpy_exponential, rund_mend_numpy_exponential})
+    ((rund_numpy_ziggurat){3, 11, 53, 0, rund_numpy_exponential_layers, rund_numpy_exponential,    \
+                           rund_mend_numpy_exponential})
 
 /* Call it once, before any draw. */
 void rund_read_numpy_layers(void);

@@ -14,8 +14,9 @@ typedef struct {
    2^-31 of where the curve leaves its bottom. */
 RUND_INLINE rund_side_of_curve rund_judge_wedge(double height, double bottom, double depth) {
     double square = depth * depth, margin = 0x1p-28 * RUND_MARGINS;
-    return (rund_side_of_curve){height < bottom * (1 - margin + depth + 0.5 * square),
-                                height > bottom * (1 + margin + depth + square)};
+    return (rund_side_of_curve){
+        height<bottom * (1 - margin + depth + 0.5 * square), height> bottom *
+        (1 + margin + depth + square)};
 }
 
 #endif
