@@ -1,7 +1,9 @@
 """Calls that draw a handful of values, with parameters that change at every call."""
 
+from functools import partial
+
 import numpy as np
-from timing import Job, Measure, Rows, duel
+from timing import Job, Measure, Rows, duel, race
 
 from rund_bitgen import default_rng
 
@@ -28,6 +30,24 @@ OTHERS = [
     *["integers(0, deck)", "permutation(10)", "shuffle(deck)", "multinomial(n, [0.5, 0.5])"],
     *["bytes(8)", "choice(n)", "dirichlet([x, 2.0])", "permuted(deck)"],
 ]
+# Ways to draw each step's noise forwards, and then to have it again backwards.
+REPLAYS = [
+    """
+rng.direction = 1
+for step in steps: rng.standard_normal(size)
+rng.direction = -1
+for step in steps: rng.standard_normal(size)
+""",
+    """
+states = [(g.bit_generator.state, g.standard_normal(size))[0] for step in steps]
+for g.bit_generator.state in states[::-1]: g.standard_normal(size)
+""",
+    """
+for step in [*steps, *steps[::-1]]:
+    np.random.Generator(np.random.Philox(key=1, counter=[0, 0, 0, step])).standard_normal(size)
+""",
+    "for noise in [g.standard_normal(size) for step in steps][::-1]: pass",
+]
 PARAMETERS = [(1.03 + i / 17, 0.1 + i / 20, 10 + i) for i in range(16)]
 
 
@@ -52,3 +72,17 @@ def calls() -> Rows:
     """A few values in ns a call: call, ours, NumPy, speed."""
     for call in [*(form.format(size) for form in FEW for size in (3, 20, 40, 100)), *OTHERS]:
         yield f"`{call}`", changing(call)
+
+
+def replay() -> Rows:
+    """Our speed there and back over NumPy's: normals a step, saved states, Philox, stored noise."""
+
+    def measure(size: int | None) -> list[str]:
+        names = {"rng": default_rng(1), "g": np.random.default_rng(1), "np": np}
+        ours, *others = race(
+            *((way, names | {"size": size, "steps": range(50)}) for way in REPLAYS)
+        )
+        return [f"{other / ours:.2f}x" for other in others]
+
+    for size in (None, 10, 1000, 100_000):
+        yield f"{size or 1:,}", partial(measure, size)

@@ -18,7 +18,8 @@ SUITES = {
     suite.__name__: suite
     for suite in (
         *(arrays.own, arrays.samplers, arrays.regimes, arrays.scaling, arrays.bits, arrays.stream),
-        *(small.scalars, small.calls, branching.branches, branching.jitted, paths.paths),
+        *(small.scalars, small.calls, small.replay),
+        *(branching.branches, branching.jitted, paths.paths),
     )
 }
 

@@ -21,7 +21,7 @@ from ._branches import Branches
 from ._brownian import BrownianPath
 from ._generator import ReversibleGenerator, default_rng
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "RUND",
