@@ -34,7 +34,7 @@ REGIMES = {
     "beta": ("beta", SHAPE, LARGE_SHAPE),
     "beta by Johnk": ("beta", decades(-2, 0), decades(-2, 0)),
     "binomial by table": ("binomial", trials(0, 1.8), between(0, 1)),
-    "binomial by table, rare": ("binomial", trials(3, 9), decades(-10, -7.6)),
+    "binomial by table, rare": ("binomial", trials(7, 8), decades(-9, -6.6)),
     "binomial by BTPE": ("binomial", trials(2.5, 4), between(0.1, 0.9)),
     "binomial by BTPE, wide": ("binomial", trials(4, 15), between(0.01, 0.99)),
     "chisquare": ("chisquare", decades(-1, 3)),

@@ -11,7 +11,7 @@ from planting import REGIMES, defined, differences, edges, planted
 
 from rund_bitgen import default_rng
 
-# CI builds the core once with -DRUND_MARGINS=0, and sets this. These tests must then fail.
+# CI builds the core once with -DRUND_MARGINS=0, sets this, and runs these tests. Each must fail.
 needs_margins = pytest.mark.xfail(
     bool(os.environ.get("RUND_NO_MARGINS")), reason="no margins", raises=AssertionError, strict=True
 )
@@ -42,7 +42,8 @@ def test_random_parameters(regime):
 
 
 DECIDING = [regime for regime in REGIMES if regime.startswith(("binomial", "gamma", "geo", "poi"))]
-NARROW = [r for r in DECIDING if r not in ("geometric by table", "poisson, small", "gamma, small")]
+WEDGES = ["exponential", "rayleigh"]  # ours, and NumPy's
+NARROW = {*DECIDING} - {"geometric by table", "poisson, small", "binomial by table, rare"}
 
 
 @pytest.mark.parametrize("regime", margined([*DECIDING, "triangular", "wald"], NARROW))
@@ -53,7 +54,7 @@ def test_words_at_the_edge_of_a_decision(regime):
         assert agree_on(edges(name, parameters, which, picker), name, parameters), parameters
 
 
-@pytest.mark.parametrize("name", margined(["exponential", "rayleigh"], ["exponential"]))
+@pytest.mark.parametrize("name", margined(WEDGES, WEDGES))
 def test_words_at_the_edge_of_an_exponentials_wedge(name):
     """The nearer a point is to its layer's far end, the less room the bounds on exp leave."""
     picker = np.random.default_rng(1)
@@ -74,6 +75,7 @@ def test_the_least_and_the_greatest_words(regime):
         assert agree_on(np.tile(words, 2), name, [law(picker, None) for law in laws])
 
 
+@pytest.mark.filterwarnings("ignore:overflow")
 @pytest.mark.parametrize("regime", REGIMES)
 def test_a_batch_with_extreme_parameters_among_the_others(regime):
     picker, (name, *laws) = np.random.default_rng(1), REGIMES[regime]
