@@ -183,7 +183,10 @@ class BrownianPath:
         """Return the part of the span that lies before a time."""
         if self._t0 <= time <= self._t1:
             return (time - self._t0) / self._span
-        if not self._t0 - self._slack <= time <= self._t1 + self._slack:
+        # Far from 0, float32 rounding can outrun the span. Then only a float32 has that excuse.
+        is_float32 = abs(time) < 2**127 and math.frexp(time)[0] * 2**24 % 1 == 0
+        slack = self._slack if is_float32 else min(self._slack, self._span / 1024)
+        if not self._t0 - slack <= time <= self._t1 + slack:
             raise ValueError(f"the time {time} is outside the span [{self._t0}, {self._t1}]")
         return 1.0 if time > self._t1 else 0.0
 
@@ -214,7 +217,7 @@ class BrownianPath:
         else:
             message = (
                 f"steps such as {abs(t - s) * self._span:.3g} are shorter than this path's "
-                f"tol={self._tol:.3g}, and get too little variance: make it with a smaller tol"
+                f"tol={self._tol:.3g}, and get the wrong variance: make it with a smaller tol"
             )
             warnings.warn(message, RuntimeWarning, stacklevel=caller_level())
             self._short_steps = SHORT_STEPS

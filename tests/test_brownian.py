@@ -177,6 +177,11 @@ def test_a_time_past_the_end_by_float32_rounding_is_clamped():
     path = BrownianPath(1, 0.7, 1.1)
     assert float(np.float32(0.7)) < 0.7 < 1.1 < float(np.float32(1.1))
     assert path(np.float32(0.7), np.float32(1.1)) == path(0.7, 1.1)
+    assert path(0.7, 0.7 + float(np.float32(0.4))) == path(0.7, 1.1)
+    late = BrownianPath(1, 1000, 1000.01)
+    assert late(np.float32(1000.01)) == late(1000.01)
+    with pytest.raises(ValueError, match="outside the span"):
+        BrownianPath(1, 1e9, 1e9 + 1)(1e9 + 50)
 
 
 @pytest.mark.parametrize("form", ["steps", "backwards", "values"])
