@@ -32,8 +32,7 @@ class Code:
     def draw(self, name: str, state: Any, words: Sequence[Any], bad_parameter: str) -> Any:
         """Call a row's `draw` or `draw_branch`, and return its value or raise its fault."""
         builder = self.builder
-        with builder.goto_entry_block():  # so that a loop does not clear it for every value
-            place = cgutils.alloca_once_value(builder, STATUS(0))
+        place = cgutils.alloca_once(builder, STATUS)  # cleared on entry, and not for every value
         reals = [builder.bitcast(word, REAL) for word in words]
         value = self.call(
             name, state, place, *reals, *[REAL(ir.Undefined)] * (3 - len(reals)), result=REAL
