@@ -48,7 +48,7 @@ def with_peers(call: str, size: int) -> list[str]:
     """Race a call against NumPy, itself backwards, its other kernels, and MKL if installed."""
     generators = [default_rng(1), np.random.default_rng(1), default_rng(1).reverse()]
     jobs = [job(call, g, size, rates=RATES) for g in generators]
-    if find_spec("mkl_random"):
+    if find_spec("mkl_random") and "rates" not in call:  # 1.5 can crash on an array with a size
         mkl = importlib.import_module("mkl_random").MKLRandomState(1, brng="SFMT19937")
         name, _, arguments = call.partition("(")
         jobs.append(job(f"{MKL_NAMES.get(name, name)}({arguments}", mkl, size, rates=RATES))

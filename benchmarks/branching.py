@@ -16,7 +16,7 @@ from rund_bitgen import default_rng
 LOOP = """
 def loop(g, xs, ps, ns):
     total = 0.0
-    for _ in range(5000):
+    for _ in range(3000):
         for i in range(len(xs)):
             x, p, n = xs[i], ps[i], ns[i]
             total += g.{call}
@@ -74,7 +74,7 @@ def jitted_loops(call: str) -> list[str]:
         return ["-"] * 5  # Numba does not offer this method on NumPy's generator
     ahead, numpy, branch, behind = race(*jobs)
     ratios = f"{numpy / branch:.2f}x", f"{ahead / behind:.2f}x"
-    return [*versus(ahead, numpy, 5000 * len(PARAMETERS)), *ratios]
+    return [*versus(ahead, numpy, 3000 * len(PARAMETERS)), *ratios]
 
 
 def jitted() -> Rows:

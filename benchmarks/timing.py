@@ -16,8 +16,8 @@ Rows = Iterator[tuple[str, Measure]]
 # Long enough for the clock speed to settle: AVX-512 lowers it on some CPUs for a millisecond
 # or so, which in short turns would be charged to the peer.
 TURN_SECONDS = 0.01
-ROUNDS = 15
-FEWEST_ROUNDS = 5
+ROUNDS = 11
+FEWEST_ROUNDS = 3
 
 
 def race(*jobs: Job) -> list[float]:

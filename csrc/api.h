@@ -73,7 +73,7 @@ const char *rund_select_kernel(const char *name);
 /* The kernels that this CPU can run, best first; NULL past the last. */
 const char *rund_kernel_name(size_t index);
 
-/* Lists the places of the bytes that are not 0. There must be room for one more. */
+/* Lists the places of the bytes that are not 0. There must be room for eight more. */
 void rund_list_chosen(const uint8_t *chosen, size_t count, uint64_t *places);
 
 /* These draw in mirror order, as the callbacks do. */

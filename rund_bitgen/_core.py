@@ -248,10 +248,10 @@ def _source(view: Sequence[int]) -> Any:
 
 def list_chosen(mask: NDArray[np.bool_]) -> NDArray[np.int64]:
     """Return what `nonzero` would, several times sooner. No other thread may have the mask."""
-    out = np.empty(np.count_nonzero(mask) + 1, np.int64)
+    out = np.empty(np.count_nonzero(mask) + 8, np.int64)
     places = ffi.from_buffer("uint64_t[]", out)
     lib.rund_list_chosen(ffi.from_buffer("uint8_t[]", mask), mask.size, places)
-    return out[:-1]
+    return out[:-8]
 
 
 def read_branches(field: str, view: Sequence[int]) -> NDArray[np.int64]:

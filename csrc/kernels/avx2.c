@@ -197,8 +197,7 @@ RUND_AVX2 RUND_INLINE size_t pack(mask which, uint64_t *words, vector new) {
     vector lanes = (vector)_mm256_cvtepu16_epi64(
         _mm_loadl_epi64((const __m128i *)rund_set_bits[bits_of(which)]));
     vector halves = (lanes << 1) + (lanes << 33) + (UINT64_C(1) << 32);
-    store_where(is_below((vector){0, 1, 2, 3}, splat(count)), words,
-                (vector)_mm256_permutevar8x32_epi32((__m256i)new, (__m256i)halves));
+    *(vector *)words = (vector)_mm256_permutevar8x32_epi32((__m256i)new, (__m256i)halves);
     return count;
 }
 

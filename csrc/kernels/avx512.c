@@ -267,12 +267,10 @@ RUND_AVX512 RUND_INLINE void store_where(mask which, uint64_t *words, vector new
     _mm512_mask_storeu_epi64(words, which, (__m512i)new);
 }
 
-/* Stores those lanes side by side, and nothing else. Returns how many they are. */
+/* Stores a vector that begins with those lanes, and returns how many they are. */
 RUND_AVX512 RUND_INLINE size_t pack(mask which, uint64_t *words, vector new) {
-    int count = __builtin_popcount(which);
-    store_where((mask)((1 << count) - 1), words,
-                (vector)_mm512_maskz_compress_epi64(which, (__m512i)new));
-    return (size_t)count;
+    *(vector *)words = (vector)_mm512_maskz_compress_epi64(which, (__m512i)new);
+    return (size_t)__builtin_popcount(which);
 }
 
 RUND_AVX512 RUND_INLINE vector widen(const uint8_t *bytes) {

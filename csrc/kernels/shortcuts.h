@@ -48,8 +48,8 @@ static rund_shortcut *const shortcuts[RUND_ROWS] = {
 
 /* rund_branch_draw for whole groups. It must not write to a branch that is not chosen, which may be
    another thread's. */
-PASS bool draw_groups(rund_group *groups, size_t count, const uint8_t *chosen, uint64_t *words,
-                      uint64_t *keys) {
+LANES bool draw_some(rund_group *groups, size_t count, const uint8_t *chosen, uint64_t *words,
+                     uint64_t *keys) {
     int at_end = 0;
     EACH_VECTOR (i, count * RUND_GROUP) {
         uint64_t *branch = rund_branch_at(groups, i);
@@ -59,8 +59,14 @@ PASS bool draw_groups(rund_group *groups, size_t count, const uint8_t *chosen, u
         vector x = *(vector *)&branch[RUND_X], y = *(vector *)&branch[RUND_Y];
         vector b = *(vector *)&branch[RUND_B_LOW], position = *(vector *)&branch[RUND_POSITION];
         vector forwards = b & 1, word = (y ^ y >> 32) * RUND128_A;
-        words += pack(moving, words, (word ^ word >> 48) * (x | 1));
-        keys += pack(moving, keys, x);
+        word = (word ^ word >> 48) * (x | 1);
+        if (chosen) {
+            words += pack(moving, words, word);
+            keys += pack(moving, keys, x);
+        } else {
+            *(vector *)&words[i] = word;
+            *(vector *)&keys[i] = x;
+        }
         at_end |= bits_of(moving & is_zero((position + forwards) ^ UINT64_C(1) << 63));
         store_where(moving, &branch[RUND_POSITION], position + forwards + forwards - 1);
 
@@ -77,9 +83,16 @@ PASS bool draw_groups(rund_group *groups, size_t count, const uint8_t *chosen, u
     return !at_end;
 }
 
+PASS bool draw_groups(rund_group *groups, size_t count, const uint8_t *chosen, uint64_t *words,
+                      uint64_t *keys) {
+    return chosen ? draw_some(groups, count, chosen, words, keys)
+                  : draw_some(groups, count, NULL, words, keys);
+}
+
 PASS size_t list_chosen(const uint8_t *chosen, size_t count, uint64_t *places, size_t *found) {
     vector place = widen((const uint8_t[]){0, 1, 2, 3, 4, 5, 6, 7});
     size_t listed = 0, i = 0;
+    RUND_UNROLL
     for (; i + WIDTH <= count; i += WIDTH, place += WIDTH)
         listed += pack(~is_zero(widen(&chosen[i])), places + listed, place);
     *found = listed;

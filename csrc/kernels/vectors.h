@@ -61,19 +61,32 @@ typedef union {
 
 LANES void mark(marks *marks, size_t i, mask which) { marks->bytes[i / WIDTH] = bits_of(which); }
 
-/* Lists the marked elements, in order, and returns how many they are. */
+/* Lists the marked elements, in order, and returns how many they are. It spoils the marks. */
 PASS size_t list_marked(marks *marks, size_t count, uint16_t *list) {
     size_t found = 0, vectors = (count + WIDTH - 1) / WIDTH;
     if (count % WIDTH)
         marks->bytes[vectors - 1] &= (1 << count % WIDTH) - 1;
     for (size_t byte = vectors; byte % 8; byte++)
         marks->bytes[byte] = 0;
-    uint64_t any = 0;
-    for (size_t word = 0; word * 8 < vectors; word++)
-        any |= marks->words[word];
-    /* Four elements at a time, with no branch: where the marks fall cannot be predicted. */
+    /* Where the marks fall cannot be predicted, so neither way below branches on that. */
+    size_t total = 0;
+    uint64_t filled = 0; /* a bit for each word that has any */
+    for (size_t word = 0; word * 8 < vectors; word++) {
+        total += (size_t)__builtin_popcountll(marks->words[word]);
+        filled |= (uint64_t)(marks->words[word] != 0) << word;
+    }
+    if (total <= vectors / 4) { /* one by one */
+        for (; found < total; found++) {
+            size_t word = (size_t)rund_lowest_bit(filled),
+                   bit = (size_t)rund_lowest_bit(marks->words[word]);
+            list[found] = (uint16_t)((word * 8 + bit / 8) * WIDTH + bit % 8);
+            filled &= filled - !(marks->words[word] &= marks->words[word] - 1);
+        }
+        return found;
+    }
+    /* Four elements at a time. */
     uint64_t first = 0, four;
-    for (size_t byte = 0; any && byte < vectors; byte++) {
+    for (size_t byte = 0; byte < vectors; byte++) {
         RUND_UNROLL
         for (unsigned bits = marks->bytes[byte], at = 0; at < WIDTH; at += 4, bits >>= 4) {
             memcpy(&four, rund_set_bits[bits % 16], sizeof four);

@@ -20,13 +20,14 @@ PASS bool shortcut_uniform(rund_batch *batch, const rund_parameters *p, rund_val
 
 LANES bool by_ziggurat(const rund_ziggurat *table, bool sign, rund_definition *definition,
                        const rund_batch *batch, const rund_parameters *p, rund_value *out) {
-    BATCH_OF(uint64_t) layers[RUND_BATCH];
+    BATCH_OF(uint64_t) layers[RUND_BATCH]; /* in bytes from the first */
     marks missed;
     EACH_VECTOR (i, batch->count)
-        *(vector *)&layers[i] = *(const vector *)&batch->words[i] % RUND_LAYERS;
-    look_up_each(table->layers, layers, batch->count);
+        *(vector *)&layers[i] =
+            *(const vector *)&batch->words[i] % RUND_LAYERS * sizeof *table->layers;
     EACH_VECTOR (i, batch->count) {
-        vector word = *(const vector *)&batch->words[i], layer = *(vector *)&layers[i];
+        vector word = *(const vector *)&batch->words[i], layer, unused;
+        look_up_pairs(table, &layers[i], &layer, &unused);
         vector x = (vector)(real_of(word >> 11, 53) * (real_vector)layer);
         if (sign)
             x |= word >> 10 << 63;

@@ -28,7 +28,8 @@ RUND_INLINE double rund_either(bool first, double one, double other) {
 /* The side streams of many slots. Like every array that goes with a batch, these are padded to
    a multiple of RUND_PADDING with valid entries, whose results are dropped. */
 typedef struct {
-    _Alignas(64) uint64_t words[RUND_BATCH], keys[RUND_BATCH], offsets[RUND_BATCH];
+    /* With room for a whole vector to be stored from the last element. */
+    _Alignas(64) uint64_t words[RUND_BATCH + 8], keys[RUND_BATCH + 8], offsets[RUND_BATCH];
     size_t count;
 } rund_batch;
 
