@@ -46,6 +46,8 @@ REGIMES = {
     "geometric by inversion": ("geometric", decades(-13, -0.5)),
     "geometric by table": ("geometric", between(0.33, 1)),
     "gumbel": ("gumbel", LOC, SCALE),
+    "hypergeometric": ("hypergeometric", trials(1.5, 3), trials(1.5, 3), trials(0.9, 1.79)),
+    "hypergeometric, large": ("hypergeometric", trials(3, 8.9), trials(3, 8.9), trials(1, 3.3)),
     "laplace": ("laplace", LOC, SCALE),
     "logistic": ("logistic", LOC, SCALE),
     "lognormal": ("lognormal", LOC, decades(-2, 2.5)),

@@ -41,8 +41,10 @@ def test_random_parameters(regime):
     assert sum(differences(regime, n, picker, a) for n in counts for a in (False, True)) == 0
 
 
-DECIDING = [regime for regime in REGIMES if regime.startswith(("binomial", "gamma", "geo", "poi"))]
-WEDGES = ["exponential", "rayleigh"]  # ours, and NumPy's
+DECIDING = [
+    regime for regime in REGIMES if regime.startswith(("binomial", "gamma", "geo", "hyp", "poi"))
+]
+WEDGES = ["normal", "exponential", "rayleigh"]  # our two, and NumPy's exponential
 NARROW = {*DECIDING} - {"geometric by table", "poisson, small", "binomial by table, rare"}
 
 
@@ -55,14 +57,14 @@ def test_words_at_the_edge_of_a_decision(regime):
 
 
 @pytest.mark.parametrize("name", margined(WEDGES, WEDGES))
-def test_words_at_the_edge_of_an_exponentials_wedge(name):
+def test_words_at_the_edge_of_a_ziggurats_wedge(name):
     """The nearer a point is to its layer's far end, the less room the bounds on exp leave."""
-    picker = np.random.default_rng(1)
+    picker, parameters = np.random.default_rng(1), [0.0, 1.0] if name == "normal" else [1.0]
     first = ~(
         picker.integers(2**64, size=4000, dtype=np.uint64)
         >> picker.integers(5, 50, 4000, np.uint64)
     )
-    assert agree_on(edges(name, [1.0], 1, picker, first), name, [1.0])
+    assert agree_on(edges(name, parameters, 1, picker, first), name, parameters)
 
 
 @pytest.mark.parametrize("regime", [regime for regime in REGIMES if REGIMES[regime][1:]])

@@ -179,11 +179,10 @@ RUND_INLINE void look_up(const rund_ziggurat *table, volatile uint64_t entries[W
 
 RUND_AVX512 RUND_INLINE void fast_path(bool sign, vector layer, vector *out,
                                        rund_accepted *accepted, size_t i) {
-    vector word = out[i], x = (vector)(top_53_bits(word) * (real_vector)layer);
-    if (sign)
-        x |= word << 53 & UINT64_C(1) << 63;
-    settle(out, accepted, i, _mm512_cmplt_epu64_mask((__m512i)word, (__m512i)(layer << 48)), x,
-           word);
+    vector word = out[i], width = layer | (word << 53 & (uint64_t)sign << 63);
+    __mmask8 mask = _mm512_cmplt_epu64_mask((__m512i)word, (__m512i)(layer << 48));
+    out[i] = (vector)_mm512_mask_mul_pd((__m512d)word, mask, top_53_bits(word), (__m512d)width);
+    ((uint8_t *)accepted)[i] = mask;
 }
 
 /* A pipeline of three rounds, since a vector load cannot take its data from recent scalar

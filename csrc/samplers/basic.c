@@ -4,18 +4,35 @@
 
 #include "wedge.h"
 
-rund_value rund_mend_exponential(rund_slot slot, const rund_value *p) {
-    const rund_ziggurat *table = &rund_exponential_ziggurat;
-    const double *heights = &table->heights[slot.word % RUND_LAYERS];
+RUND_INLINE rund_value mend(bool normal, rund_slot slot) {
+    const rund_ziggurat *table = normal ? &rund_normal_ziggurat : &rund_exponential_ziggurat;
+    size_t layer = slot.word % RUND_LAYERS;
     rund_side_stream side = {slot, RUND_GOLDEN};
-    double x, next, height = heights[0] + (heights[1] - heights[0]) * rund_side_unit(&side);
-    double reach = (rund_value){.word = table->layers[slot.word % RUND_LAYERS]}.real * 0x1p53;
+    double bottom = table->heights[layer], x, next;
+    double height = bottom + (table->heights[layer + 1] - bottom) * rund_side_unit(&side);
+    double reach = (rund_value){.word = table->layers[layer]}.real * 0x1p53;
+    uint64_t later = rund_side_next(&side);
     rund_ziggurat_try(table, slot.word, &x);
-    bool next_is_plain = rund_ziggurat_try(table, rund_side_next(&side), &next);
-    rund_side_of_curve point = rund_judge_wedge(height, heights[0], reach - x);
-    if (!RUND_LIKELY((point.under | (point.over & next_is_plain)) & (slot.word % RUND_LAYERS != 0)))
-        return rund_sample_standard_exponential(slot, p);
+    bool next_is_plain = rund_ziggurat_try(table, later, &next);
+    rund_side_of_curve point =
+        rund_judge_wedge(height, bottom, (reach - x) * (normal ? (reach + x) / 2 : 1));
+    if (!RUND_LIKELY((point.under | (point.over & next_is_plain)) & (layer != 0)))
+        return rund_real(normal ? rund_normal_in_full(slot) : rund_exponential_in_full(slot));
+    if (normal) {
+        x = rund_ziggurat_sign(slot.word, x);
+        next = rund_ziggurat_sign(later, next);
+    }
     return rund_real(rund_either(point.under, x, next));
+}
+
+rund_value rund_mend_normal(rund_slot slot, const rund_value *p) {
+    (void)p;
+    return mend(true, slot);
+}
+
+rund_value rund_mend_exponential(rund_slot slot, const rund_value *p) {
+    (void)p;
+    return mend(false, slot);
 }
 
 /* Rejects a product whose bottom word falls among the 2^64 mod (span + 1) that would make some
@@ -101,8 +118,8 @@ void rund_run_lanes(rund_basic basic, const rund_kernel *kernel, rund_lanes *lan
         rund_slot slot = {out[i].word, rund_key_after(key, b, i)};
         if (basic == RUND_INTEGERS)
             out[i] = rund_sample_integers(slot, p);
-        else if (basic == RUND_EXPONENTIALS && kernel->shortcuts)
-            out[i] = rund_mend_exponential(slot, p);
+        else if (kernel->shortcuts)
+            out[i] = basic == RUND_NORMALS ? mend(true, slot) : mend(false, slot);
         else
             out[i].real =
                 (basic == RUND_NORMALS ? rund_normal_in_full : rund_exponential_in_full)(slot);

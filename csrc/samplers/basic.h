@@ -60,8 +60,8 @@ RUND_INLINE rund_value rund_sample_exponential(rund_slot slot, const rund_value 
     return rund_real(p[0].real * rund_exponential(slot));
 }
 
-/* The standard one for a slot that has missed the fast path, mostly with no branch and no exp. */
-rund_definition rund_mend_exponential;
+/* The standard ones for a slot that has missed the fast path, mostly with no branch and no exp. */
+rund_definition rund_mend_normal, rund_mend_exponential;
 
 /* The largest result of `integers`, less the smallest. */
 RUND_INLINE uint64_t rund_span(const rund_value *p) {

@@ -38,7 +38,7 @@ LANES bool by_ziggurat(const rund_ziggurat *table, bool sign, rund_definition *d
 }
 
 PASS bool shortcut_standard_normal(rund_batch *batch, const rund_parameters *p, rund_value *out) {
-    return by_ziggurat(&rund_normal_ziggurat, true, rund_sample_standard_normal, batch, p, out);
+    return by_ziggurat(&rund_normal_ziggurat, true, rund_mend_normal, batch, p, out);
 }
 
 PASS bool shortcut_normal(rund_batch *batch, const rund_parameters *p, rund_value *out) {

@@ -38,6 +38,7 @@ rund_shortcut rund_geometrics_in_a_batch, rund_zipfs_in_a_batch;
 
 /* vonmises.c and numpy.c */
 rund_definition rund_sample_vonmises, rund_sample_hypergeometric;
+rund_shortcut rund_hypergeometrics_in_a_batch; /* hypergeometric.c */
 
 /* Below this a double has lost so many bits that going through its logarithm is more accurate. */
 #define RUND_TINY 0x1p-1030

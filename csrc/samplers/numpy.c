@@ -47,9 +47,23 @@ float rund_numpy_gamma_float32(rund_slot slot, float shape) {
     return random_standard_gamma_f(&bits, shape);
 }
 
+/* NumPy's ratio of uniforms divides v - 1/2 by u. At u = 0 it rejects every v but 1/2, where it
+   would index a table by NaN. So a half that follows a zero is nudged. */
+typedef struct {
+    rund_side_stream side; /* first, for the other callbacks */
+    double last;
+} guarded_stream;
+
+static double guarded_uniform(void *state) {
+    guarded_stream *stream = state;
+    double u = rund_side_unit(&stream->side);
+    return stream->last = RUND_LIKELY(stream->last != 0) || u != 0.5 ? u : 0.5 + 0x1p-53;
+}
+
 rund_value rund_sample_hypergeometric(rund_slot slot, const rund_value *p) {
-    rund_side_stream side = rund_side_open(slot);
-    bitgen_t bits = rund_side_bitgen(&side);
+    guarded_stream stream = {rund_side_open(slot), 1};
+    bitgen_t bits = rund_side_bitgen(&stream.side);
+    bits.next_double = guarded_uniform;
     return rund_count(random_hypergeometric(&bits, p[0].integer, p[1].integer, p[2].integer));
 }
 

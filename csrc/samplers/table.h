@@ -21,7 +21,8 @@
         .shortcut = rund_geometrics_in_a_batch) \
     ROW(gumbel,               'd', TAKES(&real, &non_negative)) \
     ROW(hypergeometric,       'q', TAKES(&population, &population, &count), \
-        PROVIDED(sample_fits, "nsample <= ngood + nbad")) \
+        PROVIDED(sample_fits, "nsample <= ngood + nbad"), \
+        .shortcut = rund_hypergeometrics_in_a_batch) \
     ROW(integers,             'q', TAKES(&bound, &bound), OPTIONS(RUND_DTYPE | RUND_ENDPOINT), \
         PROVIDED(bounds_fit, "low and high in order, and within the range of dtype"), \
         .basic = RUND_INTEGERS, .shortcut = rund_integers_in_a_batch) \
