@@ -64,6 +64,9 @@ LANES void mark(marks *marks, size_t i, mask which) { marks->bytes[i / WIDTH] = 
 /* Lists the marked elements, in order, and returns how many they are. It spoils the marks. */
 PASS size_t list_marked(marks *marks, size_t count, uint16_t *list) {
     size_t found = 0, vectors = (count + WIDTH - 1) / WIDTH;
+    /* GCC 12 takes it that a call leaves the vectors' upper halves clear, and then does not clear
+       them itself. Until that is done, all scalar code is slow, the user's included. */
+    _mm256_zeroupper();
     if (count % WIDTH)
         marks->bytes[vectors - 1] &= (1 << count % WIDTH) - 1;
     for (size_t byte = vectors; byte % 8; byte++)
