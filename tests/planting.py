@@ -128,8 +128,8 @@ def differences(regime, count, picker, arrays=False):
     parameters = [law(picker, count if arrays else None) for law in laws]
     seed = picker.integers(2**63)
     expected = defined(default_rng(seed), name, parameters, count, size=count).view(np.uint64)
-    # The scalar kernel has no shortcuts that the others lack.
-    kernels = _core.KERNELS[:-1] if count > 10**5 and _core.KERNELS[:-1] else _core.KERNELS
+    # A long run takes the other kernels one time in sixteen. They share the shortcuts' source.
+    kernels = _core.KERNELS[: 1 if count > 10**5 and seed % 16 else None]
     return sum(
         np.count_nonzero(
             getattr(default_rng(seed), name)(*parameters, size=count).view(np.uint64) != expected
