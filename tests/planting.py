@@ -147,4 +147,4 @@ if __name__ == "__main__":
         wrong = sum(differences(regime, count, picker, arrays=call % 16 == 15) for call in calls)
         print(f"{regime}: {wrong} of {len(calls) * count:,} differ", flush=True)
         total += wrong
-    sys.exit(total > 0)
+    sys.exit(1 if total else 0)
