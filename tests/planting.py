@@ -48,6 +48,8 @@ REGIMES = {
     "gumbel": ("gumbel", LOC, SCALE),
     "hypergeometric": ("hypergeometric", trials(1.5, 3), trials(1.5, 3), trials(0.9, 1.79)),
     "hypergeometric, large": ("hypergeometric", trials(3, 8.9), trials(3, 8.9), trials(1, 3.3)),
+    "integers": ("integers", trials(0, 9.6)),
+    "integers, wide": ("integers", trials(9.7, 18.9)),
     "laplace": ("laplace", LOC, SCALE),
     "logistic": ("logistic", LOC, SCALE),
     "lognormal": ("lognormal", LOC, decades(-2, 2.5)),
@@ -69,6 +71,11 @@ REGIMES = {
     "weibull": ("weibull", SHAPE),
     "zipf": ("zipf", between(2, 6)),
 }
+# On a tape, a kernel makes these as it makes the words. Branches take other shortcuts.
+BRANCHED = {
+    f"{name}, from branches": REGIMES[name] for name in ("exponential", "normal", "uniform")
+}
+REGIMES |= BRANCHED
 
 
 def defined(source, name, parameters, shape, **size):
@@ -127,12 +134,17 @@ def differences(regime, count, picker, arrays=False):
     name, *laws = REGIMES[regime]
     parameters = [law(picker, count if arrays else None) for law in laws]
     seed = picker.integers(2**63)
-    expected = defined(default_rng(seed), name, parameters, count, size=count).view(np.uint64)
+    size = None if regime in BRANCHED else count
+
+    def source():
+        return default_rng(seed) if size else default_rng(seed).branch(count)
+
+    expected = defined(source(), name, parameters, count, size=size).view(np.uint64)
     # A long run takes the other kernels one time in sixteen. They share the shortcuts' source.
     kernels = _core.KERNELS[: 1 if count > 10**5 and seed % 16 else None]
     return sum(
         np.count_nonzero(
-            getattr(default_rng(seed), name)(*parameters, size=count).view(np.uint64) != expected
+            getattr(source(), name)(*parameters, size=size).view(np.uint64) != expected
         )
         for kernel in each_kernel()
         if kernel in kernels
