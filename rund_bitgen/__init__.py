@@ -20,8 +20,9 @@ from ._bits.recurrence import RUND, Recurrence
 from ._branches import Branches
 from ._brownian import BrownianPath
 from ._generator import ReversibleGenerator, default_rng
+from ._numba import register_with_numba as _register_with_numba
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "RUND",
@@ -35,6 +36,8 @@ __all__ = [
     "RundBitGen",
     "default_rng",
 ]
+
+_register_with_numba()
 
 if not _typing.TYPE_CHECKING:  # so that type checkers still catch misspelt names
 

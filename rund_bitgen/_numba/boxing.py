@@ -59,14 +59,7 @@ def _unbox(kind: Tapes, parent: Any, c: Any) -> Any:
         code.fields.parent = parent
         code.fields.meminfo = c.pyapi.nrt_meminfo_new_from_pyobject(cgutils.voidptr_t(None), parent)
 
-    def raise_what_was_dropped() -> None:
-        """End the call with an error from a parallel loop, which Numba would ignore."""
-        if c.builder.function.function_type.return_type == c.pyapi.pyobj:  # Python's way in
-            raised = cgutils.is_not_null(c.builder, code.call("rund_raise_reported"))
-            with cgutils.if_unlikely(c.builder, raised):
-                c.builder.ret(c.pyapi.get_null_object())
-
-    return NativeValue(code.fields._getvalue(), is_error=failed, cleanup=raise_what_was_dropped)
+    return NativeValue(code.fields._getvalue(), is_error=failed)
 
 
 @box(Tapes)

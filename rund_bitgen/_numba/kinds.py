@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 from numba.core import types
 from numba.core.errors import TypingError
 from numba.core.imputils import lower_constant
-from numba.extending import models, register_model, typeof_impl
+from numba.extending import as_numba_type, models, register_model, typeof_impl
 
 from .. import __version__
 from .._branches import Branches, source_of
@@ -13,17 +13,21 @@ from .._generator import ReversibleGenerator
 
 # A cached function is found by its types' names. Raise this with any change to the code that is
 # generated here or to the C that it calls, so that users' caches are compiled afresh.
-REVISION = 1
+REVISION = 2
 
 SOURCE_FIELDS = ("engine", "groups", "start", "step", "count", "indices")
 
 
-class Tapes(types.Type):
-    """Any of the three."""
+class Ours(types.Type):
+    """Any of our types."""
 
     def __init__(self, label: str) -> None:
         self.label = label
         super().__init__(f"{label}[rund-bitgen {__version__}/{REVISION}]")
+
+
+class Tapes(Ours):
+    """A generator, or branches."""
 
 
 class One(Tapes):
@@ -76,6 +80,10 @@ def _type_of_generator(value: ReversibleGenerator, context: Any) -> Tapes:
 @typeof_impl.register(Branches)
 def _type_of_branches(value: Branches, context: Any) -> Tapes:
     return BRANCH if source_of(value).single else BRANCHES
+
+
+as_numba_type.register(ReversibleGenerator, GENERATOR)
+as_numba_type.register(Branches, BRANCHES)
 
 
 @lower_constant(Tapes)

@@ -58,12 +58,8 @@ class Code:
         return self.words([getattr(self.fields, field) for field in SOURCE_FIELDS])
 
     def refuse_if(self, condition: Any, error: type[Exception], message: str) -> None:
-        """Raise, and leave word of it in case this is a thread whose errors Numba drops."""
+        """Raise if the condition holds."""
         with cgutils.if_unlikely(self.builder, condition):
-            text = self.context.insert_const_string(
-                self.builder.module, error.__name__[0] + message
-            )
-            self.call("rund_report", text)
             self.context.call_conv.return_user_exc(self.builder, error, (message,))
 
     def check(self, status: Any, bad_parameter: str = "") -> None:
