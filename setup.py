@@ -1,101 +1,112 @@
 """Build the C core with cffi. All else is in pyproject.toml."""
 
 import contextlib
+import os
 import runpy
+import shutil
 import sys
 import sysconfig
-from importlib import metadata
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import cffi
 import numpy as np
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
-from setuptools.command.build_py import build_py
+from setuptools.command.sdist import sdist
 from setuptools.errors import CompileError
 
 # The binding stands outside the package, so that it is still found when a checkout's source
 # folder shadows the installed package.
 BINDING = "_rund_bitgen_cffi"
 CSRC = Path("csrc")
-NUMPY = Path(np.__file__).parent
 ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED")
+TABLES = runpy.run_path("tools/tables.py")
+# What cffi sees, from the bottom layer up.
+APIS = ["include/rund_bitgen/types.h"]
+APIS += [
+    f"{layer}/api.h" for layer in ("engine", "samplers", "kernels", "sources", "paths", "python")
+]
 
 # Fused multiply-adds would make values depend on the kernel and the CPU.
-GNU_FLAGS = [
-    "-std=c11",
-    "-O3",
-    "-ffp-contract=off",
-    "-fno-fast-math",
-    "-fno-math-errno",
-    "-fvisibility=hidden",
-]
+ARITHMETIC = ["-O3", "-fno-fast-math", "-ffp-contract=off", "-fno-math-errno"]
 # NumPy calls back once a value, so where a callback begins in its cache line matters.
-GNU_FLAGS += ["-falign-functions=64"]
-# GCC would pack a slot's two words into a vector by way of the stack, which stalls.
-GNU_FLAGS += ["-fno-tree-slp-vectorize"]
+TUNING = ["-falign-functions=64"]
+# A compiler would pack a slot's two words into a vector by way of the stack, which stalls.
+TUNING += ["-fno-tree-slp-vectorize"]
 # On Skylake and its kin, a jump across a 32-byte boundary slows all the code around it.
 ALIGNED_JUMPS = "-Wa,-mbranches-within-32B-boundaries"
-MSVC_FLAGS = ["/std:c11", "/O2", "/fp:strict"]
 
 
 class BuildCore(build_ext):
-    """Generate the tables and the binding, and then compile."""
+    """Generate the tables and the binding, compile, and lay out the public header."""
+
+    def run(self) -> None:
+        """Put the header beside the binding, wherever that has gone."""
+        self.generated = Path(self.build_temp, "generated")
+        TABLES["write"](self.generated)
+        super().run()
+        include = Path(self.get_ext_fullpath(BINDING)).parent / "rund_bitgen" / "include"
+        shutil.rmtree(include, ignore_errors=True)
+        shutil.copytree(CSRC / "include", include)
+        shutil.copy(self.generated / "rund_bitgen" / "tables.h", include / "rund_bitgen")
 
     def build_extension(self, ext: Extension) -> None:
-        """Build the one extension."""
-        folder = Path(self.build_temp)
-        folder.mkdir(parents=True, exist_ok=True)
-        probe = folder / "probe.c"
-        probe.write_text("int rund_probe;\n", encoding="ascii")
-        self.require_a_native_numpy(probe)
-        tables, binding = folder / "tables.c", folder / "binding.c"
-        tables.write_text(runpy.run_path("tools/tables.py")["source"](), encoding="ascii")
-
-        lines = (CSRC / "api.h").read_text(encoding="ascii").splitlines()
+        """Build the one extension, with a file on each core."""
+        lines = [line for api in APIS for line in (CSRC / api).read_text("ascii").splitlines()]
         ffi = cffi.FFI()
         ffi.cdef("\n".join(line for line in lines if not line.startswith("#")))
         ffi.cdef("static char *const rund_numpy_version;")
-        ffi.set_source(BINDING, f'#include "api.h"\n#define rund_numpy_version "{np.__version__}"')
-        ffi.emit_c_code(str(binding))
+        includes = "".join(f'#include "{api}"\n' for api in APIS)
+        ffi.set_source(BINDING, f'{includes}#define rund_numpy_version "{np.__version__}"')
+        ffi.emit_c_code(str(self.generated / "binding.c"))
+        ext.sources = sorted({*ext.sources, *map(str, self.generated.glob("*.c"))})
+        ext.include_dirs = [*ext.include_dirs, str(self.generated)]
+        ext.extra_compile_args = self.flags()
+        compile_in_turn = self.compiler.compile
 
-        ext.sources = sorted({*ext.sources, str(tables), str(binding)})
-        ext.extra_compile_args = MSVC_FLAGS if self.compiler.compiler_type == "msvc" else GNU_FLAGS
-        if sys.platform == "linux":  # keep NumPy's symbols private, and calls to them direct
-            ext.extra_link_args = ["-Wl,--exclude-libs,ALL"]
-        if self.plat_name == "linux-x86_64":
-            with contextlib.suppress(CompileError):  # only GNU's assembler has it
-                self.compiler.compile([str(probe)], str(folder), extra_postargs=[ALIGNED_JUMPS])
-                ext.extra_compile_args = [*GNU_FLAGS, ALIGNED_JUMPS]
+        def compile_at_once(sources: list[str], **options: Any) -> list[str]:
+            slowest_first = sorted(sources, key=lambda name: "avx" not in name)
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                jobs = {
+                    name: pool.submit(compile_in_turn, [name], **options) for name in slowest_first
+                }
+            return [jobs[name].result()[0] for name in sources]
+
+        self.compiler.compile = compile_at_once
         super().build_extension(ext)
 
-    def require_a_native_numpy(self, probe: Path) -> None:
-        """Stop a build for another CPU than that of the NumPy which it would link."""
-        (compiled,) = self.compiler.compile([str(probe)], output_dir=str(probe.parent))
-        for library in (NUMPY / "random" / "lib").glob("*npyrandom.*"):
-            check = runpy.run_path("tools/machines.py")["require_match"]
-            check(library, Path(compiled), self.plat_name)
+    def flags(self) -> list[str]:
+        """Return the compiler's options."""
+        if self.compiler.compiler_type == "msvc":
+            if not self.compiler.initialized:  # which the threads must not race to do
+                self.compiler.initialize()
+            if "clang-cl" not in os.environ.get("CC", ""):
+                return ["/std:c11", "/O2", "/fp:strict"]
+            # It has the vector kernels. Microsoft's linker cannot read its whole-program objects.
+            self.compiler.cc = os.environ["CC"]
+            self.compiler.compile_options = [o for o in self.compiler.compile_options if o != "/GL"]
+            return ["/std:c11", *(f"/clang:{flag}" for flag in ARITHMETIC + TUNING)]
+        flags = ["-std=c11", "-fvisibility=hidden", *ARITHMETIC, *TUNING]
+        if self.plat_name == "linux-x86_64":
+            probe = Path(self.build_temp, "probe.c")
+            probe.write_text("int rund_probe;\n", encoding="ascii")
+            with contextlib.suppress(CompileError):  # only GNU's assembler has it
+                self.compiler.compile([str(probe)], self.build_temp, extra_postargs=[ALIGNED_JUMPS])
+                flags.append(ALIGNED_JUMPS)
+        return flags
 
 
-class BuildPackage(build_py):
-    """Add the licence notices of the NumPy whose samplers are linked in."""
+class SourceWithTables(sdist):
+    """Complete csrc/include, so that the header can be used straight from an sdist."""
 
-    def run(self) -> None:
-        """Copy the package, and write the notices into it."""
-        super().run()
-        notices = [
-            f"==== {file} ====\n\n{file.read_text(encoding='utf-8')}"
-            for file in metadata.files("numpy") or []
-            if file.parent.name in ("licenses", "random", "distributions")
-            and file.name.startswith("LICENSE")
-            and file.parts[0].endswith(".dist-info")
-        ]
-        if not notices:
-            raise SystemExit("found no licence file in the installed NumPy; use its wheel to build")
-        target = Path(self.build_lib, "rund_bitgen", "NUMPY_LICENSE.txt")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        heading = f"The compiled core links libnpyrandom from NumPy {np.__version__}.\n"
-        target.write_text("\n".join([heading, *notices]), encoding="utf-8")
+    def make_release_tree(self, base_dir: str, files: list[str]) -> None:
+        """Copy the files, and add the header's tables."""
+        super().make_release_tree(base_dir, files)
+        tables = Path(base_dir, CSRC, "include", "rund_bitgen", "tables.h")
+        tables.unlink(missing_ok=True)  # it may be a link to the checkout's
+        tables.write_text(TABLES["header"](), encoding="ascii")
 
 
 setup(
@@ -104,13 +115,12 @@ setup(
             BINDING,
             sources=[path.as_posix() for path in CSRC.rglob("*.c")],
             depends=[path.as_posix() for path in [*CSRC.rglob("*.h"), Path("tools/tables.py")]],
-            include_dirs=[str(CSRC), np.get_include()],
-            library_dirs=[str(NUMPY / "random" / "lib"), str(NUMPY / "_core" / "lib")],
-            libraries=["npyrandom", "npymath", *([] if sys.platform == "win32" else ["m"])],
-            define_macros=[("Py_LIMITED_API", "0x030B0000")] if ABI3 else [],
+            include_dirs=[str(CSRC), str(CSRC / "include"), np.get_include()],
+            libraries={"win32": [], "linux": ["m", "dl"]}.get(sys.platform, ["m"]),
+            define_macros=[("RUND_CORE", None), *[("Py_LIMITED_API", "0x030B0000")] * ABI3],
             py_limited_api=ABI3,
         )
     ],
-    cmdclass={"build_ext": BuildCore, "build_py": BuildPackage},
+    cmdclass={"build_ext": BuildCore, "sdist": SourceWithTables},
     options={"bdist_wheel": {"py_limited_api": "cp311"}} if ABI3 else {},
 )

@@ -1,27 +1,15 @@
-"""Branches, and jitted code."""
+"""Branches, and what `checking` costs."""
 
-import importlib
 import runpy
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 from arrays import SMALL
-from small import METHODS, PARAMETERS
 from timing import Rows, duel, job, race, versus
 
+import rund_bitgen
 from rund_bitgen import default_rng
-
-LOOP = """
-def loop(g, xs, ps, ns):
-    total = 0.0
-    for _ in range(3000):
-        for i in range(len(xs)):
-            x, p, n = xs[i], ps[i], ns[i]
-            total += g.{call}
-    return total
-"""
 
 
 def on_two_threads() -> list[str]:
@@ -34,17 +22,24 @@ def on_two_threads() -> list[str]:
 def branches() -> Rows:
     """Branches in ns a value or a call: job, ours, peer, speed."""
     rng, numpy = default_rng(1), np.random.default_rng(1)
-    family, half = rng.branch(SMALL), rng.random(SMALL) < 0.5
+    bank, half = rng.branch(SMALL), rng.random(SMALL) < 0.5
     for call in ("standard_normal()", "random()", "gamma(2.0)"):
         label = f"`b.{call}`, 65,536 branches"
-        yield label, duel(job(call, family), job(call, numpy, SMALL), SMALL)
-    ahead, behind = (job("standard_normal()", b) for b in (family, rng.branch(SMALL).reverse()))
+        yield label, duel(job(call, bank), job(call, numpy, SMALL), SMALL)
+    ahead, behind = (job("standard_normal()", b) for b in (bank, rng.branch(SMALL).reverse()))
     yield "`b.standard_normal()`, backwards beside forwards", duel(behind, ahead, SMALL)
-    masked = "b[half].standard_normal()", {"b": family, "half": half}
+    masked = "b[half].standard_normal()", {"b": bank, "half": half}
     count = int(half.sum())
     label = "`b[mask].standard_normal()`, half of them"
     yield label, duel(masked, job("standard_normal()", numpy, count), count)
+    few, picked = rng.branch(100), rng.random(100) < 0.5
+    masked = "b[picked].random()", {"b": few, "picked": picked}
+    yield (
+        "`b[mask].random()`, 100 branches",
+        duel(masked, job("random()", numpy, int(picked.sum()))),
+    )
     fresh = job("default_rng(5)", np.random)
+    yield "`default_rng(5)`", duel(job("default_rng(5)", rund_bitgen), fresh)
     yield "`rng.branch()`, beside `default_rng(5)`", duel(job("branch()", rng), fresh)
     many = job("branch(2000)", rng), job("spawn(2000)", numpy)
     yield "`rng.branch(2000)`, beside `spawn(2000)`", duel(*many)
@@ -58,26 +53,17 @@ def branches() -> Rows:
         yield "the transport example's sweeps, on 2 threads beside 1", on_two_threads
 
 
-def jitted_loops(call: str) -> list[str]:
-    """Race one loop on our generator, NumPy's, a branch, and ours backwards."""
-    numba = importlib.import_module("numba")
-    names = {"parameters": [*map(np.array, zip(*PARAMETERS, strict=True))]}
-    exec(LOOP.format(call=call), names)
-    names["loop"] = numba.njit(names["loop"])
-    ours = default_rng(1)
-    generators = [ours, np.random.default_rng(1), ours.branch(1)[0], default_rng(1).reverse()]
-    jobs = [("loop(g, *parameters)", names | {"g": g}) for g in generators]
-    try:
-        for statement, each in jobs:
-            exec(statement, each)
-    except numba.TypingError:
-        return ["-"] * 5  # Numba does not offer this method on NumPy's generator
-    ahead, numpy, branch, behind = race(*jobs)
-    ratios = f"{numpy / branch:.2f}x", f"{ahead / behind:.2f}x"
-    return [*versus(ahead, numpy, 3000 * len(PARAMETERS)), *ratios]
+def checking() -> Rows:
+    """The cost of `checking`, where lower is better: call, on a generator, on 1000 branches."""
 
+    def cost(call: str, branches: int | None) -> str:
+        there = f"for _ in range(50): g.{call.format('' if branches else 1000)}"
+        trip = f"{there}\n    g.reverse()\n    {there}\n    g.reverse()"
+        names = {"g": default_rng(1).branch(branches)}
+        inside, outside = race(
+            (f"with g.checking():\n    {trip}", names), (f"if True:\n    {trip}", names)
+        )
+        return f"{inside / outside:.2f}x"
 
-def jitted() -> Rows:
-    """A jitted loop of scalars in ns a value: call, ours, NumPy, speed, on `b[i]`, backwards."""
-    for call in METHODS if find_spec("numba") else []:
-        yield f"`{call}`", partial(jitted_loops, call)
+    for call in ("random({})", "standard_normal({})", "gamma(2.0, 1.0, {})"):
+        yield f"`{call.format('size')}`", lambda call=call: [cost(call, n) for n in (None, 1000)]

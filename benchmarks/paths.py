@@ -58,3 +58,31 @@ def paths() -> Rows:
     if find_spec("torchsde"):
         yield "torchsde, told the step in advance", partial(torchsde, dt=1e-3)
         yield "torchsde, independent of order", partial(torchsde, tol=TOL, halfway_tree=True)
+
+
+def walk(path: BrownianPath, times: np.ndarray) -> float:
+    """Take each step in turn."""
+    total = 0.0
+    for i in range(len(times) - 1):
+        total += path(times[i], times[i + 1])
+    return total
+
+
+def scalar_path() -> Rows:
+    """A step of 10000 on a scalar path, in one of NumPy's normals each: way, default tol, 2^-20."""
+    times = np.linspace(0, 1, 10_001)
+
+    def cost(statement: str) -> list[str]:
+        names = {"times": times, "walk": walk}
+        if "walk" in statement:
+            names["walk"] = importlib.import_module("numba").njit(walk)
+            names["walk"](BrownianPath(1, 0, 1), times)
+        jobs = [
+            (statement, names | {"path": BrownianPath(1, 0, 1, tol=tol)}) for tol in (None, TOL)
+        ]
+        unit, *seconds = race(job("standard_normal()", np.random.default_rng(1), 10_000), *jobs)
+        return [f"{each / unit:.1f}x" for each in seconds]
+
+    yield "in one call", partial(cost, "path(times[:-1], times[1:])")
+    if find_spec("numba"):
+        yield "in a jitted loop", partial(cost, "walk(path, times)")

@@ -8,6 +8,8 @@ import sys
 
 import arrays
 import branching
+import choices
+import compiled
 import numpy as np
 import paths
 import small
@@ -19,7 +21,8 @@ SUITES = {
     for suite in (
         *(arrays.own, arrays.samplers, arrays.regimes, arrays.scaling, arrays.bits, arrays.stream),
         *(small.scalars, small.calls, small.replay),
-        *(branching.branches, branching.jitted, paths.paths),
+        *(choices.choices, branching.branches, branching.checking),
+        *(compiled.jitted, compiled.rollbacks, compiled.cpp, paths.paths, paths.scalar_path),
     )
 }
 
@@ -28,7 +31,7 @@ def run(names: list[str], match: str) -> None:
     """Print each row as soon as it is measured."""
     print(f"NumPy {np.__version__}, kernel {_core.KERNEL}")
     for name in names:
-        title, columns = str(SUITES[name].__doc__).rstrip(".").split(": ")
+        title, columns = str(SUITES[name].__doc__).rstrip(".").rsplit(": ", 1)
         header = columns.split(", ")
         print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
         for label, measure in SUITES[name]():

@@ -6,7 +6,6 @@
    Every letter is below m, so no sum below passes 2^64. */
 #include "engine/rund.h"
 
-#include "compiler.h"
 #include "engine/rund_output.h"
 
 RUND_INLINE uint64_t f(const rund_engine *g, uint64_t m, uint64_t x) {

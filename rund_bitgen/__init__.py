@@ -19,8 +19,10 @@ from ._bits.period import PeriodWarning
 from ._bits.recurrence import RUND, Recurrence
 from ._branches import Branches
 from ._brownian import BrownianPath
+from ._core.binding import get_include
 from ._generator import ReversibleGenerator, default_rng
 from ._numba import register_with_numba as _register_with_numba
+from ._watching.findings import ReversalError
 
 __version__ = "0.3.0"
 
@@ -31,10 +33,12 @@ __all__ = [
     "CoupledLCG",
     "PeriodWarning",
     "Recurrence",
+    "ReversalError",
     "ReversibleGenerator",
     "Rund128",
     "RundBitGen",
     "default_rng",
+    "get_include",
 ]
 
 _register_with_numba()

@@ -3,26 +3,25 @@
 import math
 import warnings
 import zlib
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.random import BitGenerator, Generator
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
 from ._bits.generators import Seed
-from ._checks import below, caller_level, entry, lengths, real, require_version
-from ._generator import default_rng, source_of
+from ._branches import Branches
+from ._checks import below, caller_level, entry, lengths, private, real, require_version
+from ._core.binding import from_halves, halves
+from ._core.paths import ask_path, open_path, path_at, path_bytes
+from ._core.source import Lock
+from ._generator import default_rng
 from ._sampling.signatures import Size
-from ._sources import BranchSource
+from ._sources import BranchSource, RequestSource, aligned
+from ._watching import source_of
 
 VERSION = 1
 FIELDS = ("t0", "t1", "size", "tol", "area", "state", "increment")
-
-FLOAT32_ROUNDING = 2.0**-23  # of the span's larger end: a cast, and one sum after it
-SHORT_STEPS = 12  # in a row, or nearly so, before the warning
-
-Values: TypeAlias = NDArray[np.float64]
 
 
 class BrownianPath:
@@ -33,8 +32,8 @@ class BrownianPath:
 
     Parameters
     ----------
-    seed : whatever `default_rng` takes
-        A generator gives up one slot, as for its `branch`.
+    seed : whatever `default_rng` takes, or one branch
+        A generator or a branch gives up one slot, as for its `branch`.
     t0, t1 : float
     size : int or tuple of ints, optional
         The shape of an answer, which is a float without it. A larger batch keeps a smaller one's
@@ -63,14 +62,9 @@ class BrownianPath:
 
     __module__ = "rund_bitgen"  # pickles name the public home
 
-    _t0: float
-    _t1: float
-    _span: float
-    _tol: float
-
     def __init__(
         self,
-        seed: Seed | BitGenerator | Generator,
+        seed: Seed | BitGenerator | Generator | Branches,
         t0: float,
         t1: float,
         size: Size = None,
@@ -78,72 +72,65 @@ class BrownianPath:
         tol: float | None = None,
         area: bool = False,
     ) -> None:
-        self._lay_out(t0, t1, size, tol, area)
-        source, branch = source_of(default_rng(seed)), BranchSource.blank(1, 1)
-        source["atomic", self._start, source, branch]
+        layout = self._make_room(t0, t1, size, tol, area)
+        source = source_of(seed if isinstance(seed, Branches) else default_rng(seed))
+        if not source.single:
+            raise TypeError("a path takes one branch as its seed, not many: use b[i]")
+        source["atomic", self._start, source, layout]
 
-    def _lay_out(self, t0: Any, t1: Any, size: Any, tol: Any, area: Any) -> None:
-        """Check the arguments, and make room."""
+    def _make_room(self, t0: Any, t1: Any, size: Any, tol: Any, area: Any) -> tuple[Any, ...]:
+        """Check the arguments, and return them as C takes them."""
         if hasattr(self, "_native"):
             raise TypeError("this BrownianPath is already initialised; make a new one")
-        t0, t1 = real("t0", t0), real("t1", t1)
-        if not 0 < (span := t1 - t0) < math.inf:
-            raise ValueError(f"t0={t0} and t1={t1} must be in order, and a finite span apart")
-        finest = math.ldexp(span, -_core.MOST_DEPTH)
-        tol = max(math.ldexp(span, -24), 5e-324) if tol is None else real("tol", tol)
-        if not (finest <= tol < math.inf and tol > 0):
-            raise ValueError(f"tol={tol} must be finite, and at least 2**-52 of the span: {finest}")
         if not isinstance(area, bool | np.bool_):
             raise TypeError(f"area must be True or False, not {area!r}")
         shape = () if size is None else tuple(below("size", n, 2**63) for n in lengths(size))
-        depth = next(n for n in range(_core.MOST_DEPTH + 1) if math.ldexp(span, -n) <= tol)
+        span, leaf = (real("t0", t0), real("t1", t1)), None if tol is None else real("tol", tol)
+        needed = path_bytes(layout := (*span, leaf, bool(area), math.prod(shape)))
         try:
             np.empty(shape)
-            self._room = _core.new_path(depth, bool(area), math.sqrt(span), math.prod(shape))
+            self._memory, self._address = aligned(needed)
         except (MemoryError, ValueError) as error:
             kind = MemoryError if isinstance(error, MemoryError) else ValueError
             raise kind(f"size={shape} is too large for a path with tol={tol}") from None
-        self._t0, self._t1, self._span, self._tol, self._area = t0, t1, span, tol, bool(area)
-        self._shape, self._scalar = shape, size is None
-        self._slack = FLOAT32_ROUNDING * max(abs(t0), abs(t1))
-        self._leaf = math.ldexp(0.999, -depth)  # as a part of the span; rounding is no fault
-        self._short_steps, self._last_step = 0, (0.0, 0.0)
-        self._lock = _core.Lock()
+        self._size = None if size is None else shape
+        return layout
 
-    def _start(self, source: _core.Source, branch: BranchSource) -> None:
-        source["branches", branch]
-        words = branch.save()
-        self._set_branch(*(int.from_bytes(words[at : at + 16], "little") for at in (0, 16)))
+    def _start(self, source: RequestSource, layout: tuple[Any, ...]) -> None:
+        branch, words = BranchSource.blank(1, 1), np.empty(5, np.uint64)
+        source["branches", branch, 1]
+        open_path(self._address, branch["save", words], layout)
+        self._take_up()
 
-    def _set_branch(self, state: int, increment: int) -> None:
-        native = self._room[0]
-        native.state, native.increment = _core.halves(state), _core.halves(increment)
-        self._native = native
+    def _take_up(self) -> None:
+        """Begin to use the path that is at our address."""
+        self._lock, self._shape = Lock(), self._size or ()
+        self._native = path_at(self._address)
 
     @property
     def t0(self) -> float:
         """The start of the span."""
-        return self._t0
+        return float(self._native.t0)
 
     @property
     def t1(self) -> float:
-        """Its end."""
-        return self._t1
+        """The end of the span."""
+        return float(self._native.t1)
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """That of an answer."""
+        """The shape of an answer."""
         return self._shape
 
     @property
     def tol(self) -> float:
         """The shortest step that is sure to have the right law."""
-        return self._tol
+        return float(self._native.tol)
 
     @property
     def area(self) -> bool:
         """Whether it offers `with_area`."""
-        return self._area
+        return bool(self._native.area)
 
     def __call__(self, s: ArrayLike, t: ArrayLike | None = None) -> Any:
         """Return W(t) - W(s), or with one time, W at it less W(t0).
@@ -151,81 +138,34 @@ class BrownianPath:
         Arrays of times broadcast, and add their axes in front.
         """
         if t is None:
-            return self._answer(self._t0, s, areas=False, steps=False)[0]
-        return self._answer(s, t, areas=False)[0]
+            return self._answer(self._native.t0, s, False, True)
+        return self._answer(s, t, False, False)
 
     def with_area(self, s: ArrayLike, t: ArrayLike) -> tuple[Any, Any]:
         """Return W(t) - W(s) and H, the mean over [s, t] of its bridge, for s <= t."""
-        if not self._area:
+        if not self._native.area:
             raise ValueError("with_area needs a path that was made with area=True")
-        return self._answer(s, t, areas=True)
+        both: tuple[Any, Any] = self._answer(s, t, True, False)
+        return both
 
-    def _answer(self, s: Any, t: Any, *, areas: bool, steps: bool = True) -> tuple[Any, Any]:
+    def _answer(self, s: Any, t: Any, areas: bool, from_start: bool) -> Any:
+        shape = self._shape
         if not (isinstance(s, float | int) and isinstance(t, float | int)):
-            return self._answer_arrays(s, t, areas, steps)
-        w, h = np.empty(self._shape), np.empty(self._shape) if areas else None
-        self._fill(self._part(s), self._part(t), w, h, steps)
-        return (w.item(), None if h is None else h.item()) if self._scalar else (w, h)
-
-    def _answer_arrays(self, s: Any, t: Any, areas: bool, steps: bool) -> tuple[Any, Any]:
-        starts, ends = np.broadcast_arrays(_times(s), _times(t))
-        if not starts.ndim:
-            return self._answer(starts.item(), ends.item(), areas=areas, steps=steps)
-        pairs = list(zip(map(self._part, starts.flat), map(self._part, ends.flat), strict=True))
-        w = np.empty(starts.shape + self._shape)
-        h = np.empty_like(w) if areas else None
-        for index, (start, end) in zip(np.ndindex(starts.shape), pairs, strict=True):
-            row = (*index, ...)
-            self._fill(start, end, w[row], None if h is None else h[row], steps)
-        return w, h
-
-    def _part(self, time: float) -> float:
-        """Return the part of the span that lies before a time."""
-        if self._t0 <= time <= self._t1:
-            return (time - self._t0) / self._span
-        # Far from 0, float32 rounding can outrun the span. Then only a float32 has that excuse.
-        is_float32 = abs(time) < 2**127 and math.frexp(time)[0] * 2**24 % 1 == 0
-        slack = self._slack if is_float32 else min(self._slack, self._span / 1024)
-        if not self._t0 - slack <= time <= self._t1 + slack:
-            raise ValueError(f"the time {time} is outside the span [{self._t0}, {self._t1}]")
-        return 1.0 if time > self._t1 else 0.0
-
-    def _fill(self, s: float, t: float, w: Values, h: Values | None, step: bool) -> None:
-        if s > t and h is not None:
-            raise ValueError("with_area needs s <= t")
-        with self._lock:
-            # Values measured from t0 take the step from one time to the next.
-            self._watch(s if step else self._last_step[1], t)
-            if s < t:
-                _core.query_path(self._native, s, t, w, h)
-            elif s > t:
-                _core.query_path(self._native, t, s, w, h)
-                np.negative(w, out=w)
-            else:
-                for values in (w, w if h is None else h):
-                    values.fill(0)
-
-    def _watch(self, s: float, t: float) -> None:
-        """Warn once if steps keep falling inside a leaf. A sliver now and then is normal."""
-        again, self._last_step = (s, t) == self._last_step, (s, t)
-        if again or s == t or self._short_steps == SHORT_STEPS:
-            return
-        if abs(t - s) >= self._leaf:
-            self._short_steps -= self._short_steps > 0
-        elif self._short_steps + 1 < SHORT_STEPS:
-            self._short_steps += 1
-        else:
-            message = (
-                f"steps such as {abs(t - s) * self._span:.3g} are shorter than this path's "
-                f"tol={self._tol:.3g}, and get the wrong variance: make it with a smaller tol"
+            s, t = (
+                private(times, np.float64) for times in np.broadcast_arrays(_times(s), _times(t))
             )
-            warnings.warn(message, RuntimeWarning, stacklevel=caller_level())
-            self._short_steps = SHORT_STEPS
+            shape = s.shape + shape
+        w, h = np.empty(shape), np.empty(shape) if areas else None
+        with self._lock:
+            if ask_path(self._address, s, t, from_start, w, h):
+                warn_of_short_steps(self._address)
+        if shape or self._size is not None:
+            return w if h is None else (w, h)
+        return w.item() if h is None else (w.item(), h.item())
 
     def __getstate__(self) -> dict[str, Any]:
-        branch = map(_core.whole, (self._native.state, self._native.increment))
-        size = None if self._scalar else self._shape
-        values = self._t0, self._t1, size, self._tol, self._area, *branch
+        branch = map(from_halves, (self._native.state, self._native.increment))
+        values = self.t0, self.t1, self._size, self.tol, self.area, *branch
         return {"version": VERSION, **dict(zip(FIELDS, values, strict=True)), "crc32": _crc(values)}
 
     def __setstate__(self, saved: Any) -> None:
@@ -234,22 +174,49 @@ class BrownianPath:
         values = tuple(map(saved.get, FIELDS))
         if _crc(values) != entry(saved, "crc32", where):
             raise ValueError(f"{where} is damaged: it fails its check")
-        self._lay_out(*values[:5])
-        self._set_branch(*values[5:])
+        layout = self._make_room(*values[:5])
+        branch = np.array([*halves(values[5]), *halves(values[6]), 0], np.uint64)
+        open_path(self._address, branch, layout)
+        self._take_up()
 
     def __repr__(self) -> str:
         return (
-            f"<BrownianPath over [{self._t0}, {self._t1}] "
-            f"shape={self._shape} tol={self._tol:.3g} area={self._area}>"
+            f"<BrownianPath over [{self.t0}, {self.t1}] "
+            f"shape={self._shape} tol={self.tol:.3g} area={self.area}>"
         )
+
+
+def place_of(path: BrownianPath) -> tuple[int, tuple[int, ...] | None]:
+    """Return the address of a path's `rund_path`, and its `size`."""
+    return path._address, path._size
+
+
+def path_in(memory: object, address: int, size: tuple[int, ...] | None) -> BrownianPath:
+    """Return the path that jitted code has made at an address, which `memory` keeps alive."""
+    path = BrownianPath.__new__(BrownianPath)
+    path._memory, path._address, path._size = memory, address, size
+    path._take_up()
+    return path
+
+
+def warn_of_short_steps(address: int) -> None:
+    """Give a path's one warning. If that is raised as an error, it stays due."""
+    native = path_at(address)
+    message = (
+        f"steps such as {native.short_step:.3g} are shorter than this path's "
+        f"tol={native.tol:.3g}, and get the wrong variance: make it with a smaller tol"
+    )
+    native.warned = False
+    warnings.warn(message, RuntimeWarning, stacklevel=caller_level())
+    native.warned = True
 
 
 def _crc(values: tuple[Any, ...]) -> int:
     return zlib.crc32(repr(values).encode())
 
 
-def _times(times: Any) -> Values:
+def _times(times: Any) -> NDArray[Any]:
     array = np.asarray(times)
     if array.dtype.kind not in "iuf":
         raise TypeError(f"a time must be a real number or an array of them, not {times!r}")
-    return array.astype(np.float64)
+    return array

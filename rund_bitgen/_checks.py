@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 
 def integer(name: str, value: Any) -> int:
@@ -52,6 +53,31 @@ def threads(workers: Any) -> int:
     if number < 1 and number != -1:
         raise ValueError(f"workers={number} must be at least 1, or -1 for all cores")
     return number
+
+
+def private(value: Any, dtype: DTypeLike | None = None) -> NDArray[Any]:
+    """Return a C-ordered copy that nothing else has.
+
+    ``np.array`` alone would trust an object's ``__array__`` to copy, which pandas 2.2's does not.
+    """
+    return np.array(np.asarray(value), dtype, order="C")
+
+
+def short(name: str, value: Any) -> int:
+    """Return `value` as a Python int that fits in an int64."""
+    number = integer(name, value)
+    if not -(2**63) <= number < 2**63:
+        raise ValueError(f"{name}={number} does not fit in an int64, as it must for branches")
+    return number
+
+
+def shorts(name: str, values: Any) -> NDArray[np.int64]:
+    """Return a flat sequence of such numbers as a private array."""
+    array = private(values)
+    if array.dtype.kind not in "iu" or not hasattr(values, "__array__"):
+        return np.array([short(name, item) for item in values], np.int64)
+    short(name, array.max(initial=0))
+    return array.astype(np.int64, copy=False)
 
 
 def entry(mapping: object, key: str, where: str = "state") -> Any:

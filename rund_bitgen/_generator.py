@@ -1,29 +1,39 @@
 """`ReversibleGenerator` and `default_rng`."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
 
+import numpy as np
 from numpy.random import BitGenerator, Generator, RandomState
+from numpy.typing import ArrayLike, NDArray
 
 from ._bits.base import ReversibleBitGenerator, assemble, tape_of
 from ._bits.generators import Rund128, Seed
 from ._bits.tape import Tape
-from ._branches import Branches, viewing
-from ._checks import below, threads
-from ._sampling.substream import numpy_twin
-from ._sources import BranchSource, TapeSource
+from ._branches import Branches, branches_from, make_generators_with
+from ._checks import below, integer, shorts, threads
+from ._indices import repeated
+from ._sampling.signatures import Size
+from ._sampling.substream import substream
+from ._sources import ChunkSource, RequestSource, TapeSource
+from ._watching import Watchable, source_of
+from ._watching.checker import checkers_of, watch_copies
 
 if TYPE_CHECKING:  # editors then show NumPy's overloads, which tell scalar results from arrays
 
-    class Univariate: ...
+    class Univariate:
+        def categorical(self, weights: ArrayLike, size: Size = None) -> Any: ...
 
-    class WholeCalls: ...
+    class SlotCalls: ...
+
+    class Borrowed: ...
 
 else:
-    from ._sampling.methods import Univariate
-    from ._sampling.whole_calls import WholeCalls
+    from ._sampling.borrowed import Borrowed
+    from ._sampling.methods import SlotCalls, Univariate
 
 
-class ReversibleGenerator(Univariate, WholeCalls, Generator):
+class ReversibleGenerator(Univariate, SlotCalls, Borrowed, Watchable, Generator):
     """A `numpy.random.Generator` whose every method runs backwards.
 
     Univariate methods take one slot a value, and the others one slot a call. After `reverse`,
@@ -39,8 +49,9 @@ class ReversibleGenerator(Univariate, WholeCalls, Generator):
     Notes
     -----
     **Compatibility guarantee.** A seed gives the same values in every release, but for two
-    things. One-slot-a-call methods and `substream` follow the installed NumPy, and a value
-    that passes through `exp` or `log` may differ in its last bits between platforms.
+    things. `bytes`, `permuted`, `substream` and the two multivariate_ methods follow the installed
+    NumPy, and a value that passes through `exp` or `log` may differ in its last bits between
+    platforms.
 
     Examples
     --------
@@ -55,6 +66,8 @@ class ReversibleGenerator(Univariate, WholeCalls, Generator):
 
     __module__ = "rund_bitgen"  # pickles name the public home
     __slots__ = ("__dict__", "__weakref__", "_source")
+
+    _source: TapeSource
 
     def __init__(self, bit_generator: ReversibleBitGenerator, *, workers: int = 1) -> None:
         if hasattr(self, "_source"):
@@ -130,10 +143,40 @@ class ReversibleGenerator(Univariate, WholeCalls, Generator):
         source = self._source
         if n is None:
             return generator_from(source)
-        new = BranchSource.blank(below("n", n, 2**63), source.workers)
-        branches = viewing(new)
-        source["branches", new]
-        return branches
+        count = below("n", n, 2**63)
+        return branches_from(source, count, count)
+
+    @overload
+    def branch_at(self, slots: int | np.integer[Any]) -> "ReversibleGenerator": ...
+    @overload
+    def branch_at(self, slots: Sequence[int] | NDArray[np.integer[Any]]) -> Branches: ...
+    def branch_at(self, slots: Any) -> "ReversibleGenerator | Branches":
+        """Return the branches of those slots, as `branch` would draw them there. It moves nothing.
+
+        So an agent's id can name its tape, on any machine. An int gives a generator, and a flat
+        array of distinct ints, in any order, gives `Branches`.
+
+        Examples
+        --------
+        >>> from rund_bitgen import default_rng
+        >>> default_rng(1).branch_at([7, 2])[0].random() == default_rng(1).branch(9)[7].random()
+        True
+        """
+        tape, axes = self._source.home.copy(), np.asarray(slots).ndim
+        if axes > 1:
+            raise ValueError(f"slots has {axes} axes: give an int, or a flat array of ints")
+        tape.seek(0 if axes else integer("slots", slots))
+        numbers = shorts("slots", slots if axes else [0])
+        on_tape = numbers if tape.period >= 2**64 else numbers.astype(object) % tape.period
+        if (twice := repeated(on_tape)) is not None:
+            raise ValueError(f"slots names slot {twice} twice; each may come only once")
+        if numbers.size:
+            least, most = (tape.position + int(end) for end in (numbers.min(), numbers.max()))
+            self._source.period_watch.cover(least, most + 1)
+        chunk = ChunkSource(tape, numbers, self._workers)
+        result = branches_from(chunk, 1, numbers.size) if axes else generator_from(chunk)
+        watch_copies(checkers_of([self._source]), source_of(result), moved=False)
+        return result
 
     def substream(self) -> Generator:
         """Take one slot, and return an ordinary forward generator that depends on it alone.
@@ -150,7 +193,7 @@ class ReversibleGenerator(Univariate, WholeCalls, Generator):
         >>> bool((again == walk).all())
         True
         """
-        stream: Generator = self._source["whole", numpy_twin]
+        stream: Generator = self._source["borrow", substream]
         return stream
 
     def spawn(self, n_children: int) -> list[Self]:  # type: ignore[override]
@@ -158,7 +201,7 @@ class ReversibleGenerator(Univariate, WholeCalls, Generator):
         children = [type(self)(bits) for bits in self.bit_generator.spawn(n_children)]
         for child in children:
             if child._workers != self._workers:  # a subclass need not take the argument
-                child._source = TapeSource(child.bit_generator, child._source.tape, self._workers)
+                child._source = TapeSource(child.bit_generator, child._source.home, self._workers)
         return children
 
     def __reduce__(self) -> Any:
@@ -172,11 +215,6 @@ class ReversibleGenerator(Univariate, WholeCalls, Generator):
 Reversible = TypeVar("Reversible", bound=ReversibleGenerator)
 
 
-def source_of(rng: ReversibleGenerator) -> TapeSource:
-    """Return the source of a generator's slots."""
-    return rng._source
-
-
 def generator_on(tape: Tape, workers: int) -> ReversibleGenerator:
     """Return a generator on a branch's tape, without the checks, which are slow."""
     bits, generator = assemble(Rund128, None, tape), Generator.__new__(ReversibleGenerator)
@@ -185,12 +223,15 @@ def generator_on(tape: Tape, workers: int) -> ReversibleGenerator:
     return generator
 
 
-def generator_from(source: TapeSource | BranchSource) -> ReversibleGenerator:
+def generator_from(source: RequestSource) -> ReversibleGenerator:
     """Take one slot, and return its branch."""
     tape = Tape()
     generator = generator_on(tape, source.workers)
     source["generator", tape]
     return generator
+
+
+make_generators_with(generator_from)
 
 
 def restore(

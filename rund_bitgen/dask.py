@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 
 from ._bits.state import State
-from ._checks import below, lengths
-from ._generator import ReversibleGenerator, source_of
+from ._bits.tape import Tape
+from ._checks import below, lengths, private
+from ._generator import ReversibleGenerator
 from ._sampling.integers import exact
 from ._sampling.request import Array, broadcasts_to, check
 from ._sampling.table import TABLE
 from ._sources import ChunkSource
+from ._watching import source_of
+from ._watching.checker import checkers_of
 
 __all__ = ["draw"]
 
@@ -61,15 +64,28 @@ def draw(
     if not isinstance(rng, ReversibleGenerator):
         raise TypeError(f"rng must be a ReversibleGenerator, not {type(rng).__name__}")
 
-    arguments = _bind(name, args, kwargs)
-    parameters = {key: arguments[key] for key in TABLE[name].parameters}
+    for checker in checkers_of([source := source_of(rng)]):
+        checker.refuse(source, "dask.draw")
+
+    arguments, row = _bind(name, args, kwargs), TABLE[name]
+    parameters = {key: arguments[key] for key in row.parameters}
     lazy = {key: value for key, value in parameters.items() if isinstance(value, da.Array)}
     if name == "integers" and arguments["size"] is not None and 0 in lengths(arguments["size"]):
         parameters = lazy = {}  # as in NumPy, whatever the bounds
-    shape = _shape(arguments["size"], [np.shape(value) for value in parameters.values()])
+    if any(np.isnan(length) for array in lazy.values() for length in array.shape):
+        raise ValueError("a parameter's shape is unknown: call its compute_chunk_sizes() first")
+    shape = _shape(arguments["size"], [row.shape_of(value) for value in parameters.values()])
     # A lazy parameter is stood in for by an empty one, which broadcasts with all the others.
     empty = (0,) + (1,) * len(shape)
-    stand_ins = {key: np.empty(empty, array.dtype) for key, array in lazy.items()}
+    stand_ins = {
+        key: np.empty(
+            empty + array.shape[len(row.shape_of(array)) :]
+            if array.ndim or not row.has_weights
+            else (),
+            array.dtype,
+        )
+        for key, array in lazy.items()
+    }
     request = check(name, arguments | stand_ins | {"size": shape})
     meta = np.empty((0,) * len(shape), request.dtype)
     if lazy and name == "integers":  # its bounds are made plain together, so in each chunk
@@ -78,22 +94,22 @@ def draw(
             request.arguments | given | {"endpoint": bool(arguments["endpoint"])}
         )
     else:
-        copies = {key: np.array(request.arguments[key]) for key in parameters}
+        copies = {key: private(request.arguments[key]) for key in parameters}
         fixed = request.arguments | copies | lazy
-    arrays = {key: fixed.pop(key) for key in parameters if key in lazy or np.ndim(fixed[key])}
+    arrays = {key: fixed.pop(key) for key in parameters if key in lazy or row.shape_of(fixed[key])}
 
     # A stand-in array whose "chunks" are just their own slices. Dask keeps its layer symbolic,
     # so building costs next to nothing a chunk.
     windows = da.from_array(
         _Extent(shape, meta.dtype), chunks, getitem=_window, asarray=False, meta=meta
     )
-    pieces = []
-    for array in arrays.values():
-        stretched = da.asarray(array, chunks=-1)[(None,) * (len(shape) - array.ndim)]
-        axes_cuts = zip(stretched.shape, windows.chunks, strict=True)
-        pieces.append(stretched.rechunk(tuple(1 if n == 1 else cuts for n, cuts in axes_cuts)))
     axes = tuple(range(len(shape)))
-    operands = [item for array in (windows, *pieces) for item in (array, axes)]
+    operands = [windows, axes]
+    for array in arrays.values():
+        stretched = da.asarray(array, chunks=-1)[(None,) * (len(shape) - len(row.shape_of(array)))]
+        axes_cuts = zip(stretched.shape, windows.chunks, strict=False)
+        cuts = [1 if n == 1 else cuts for n, cuts in axes_cuts] + [-1] * row.has_weights
+        operands += [stretched.rechunk(tuple(cuts)), tuple(range(stretched.ndim))]
 
     def build(start: State) -> Any:
         return da.blockwise(
@@ -103,10 +119,11 @@ def draw(
             token=name,
             meta=meta,
             align_arrays=False,
+            concatenate=row.has_weights or None,  # a row of weights comes whole
             adjust_chunks=dict(enumerate(windows.chunks)),
         )
 
-    return source_of(rng).lend(prod(shape), build)
+    return source.lend(prod(shape), build)
 
 
 def _bind(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> dict[str, Any]:
@@ -126,8 +143,6 @@ def _bind(name: str, args: Sequence[Any], kwargs: dict[str, Any]) -> dict[str, A
 
 def _shape(size: Any, shapes: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
     """Return the shape of the result, given those of the parameters."""
-    if any(np.isnan(length) for shape in shapes for length in shape):
-        raise ValueError("a parameter's shape is unknown: call its compute_chunk_sizes() first")
     needed = np.broadcast_shapes(*shapes)
     if size is None:
         return needed
@@ -171,4 +186,6 @@ def _chunk(
         indices = np.arange(cut.start, cut.stop if axis < last_cut else cut.start + 1)
         firsts = np.add.outer(firsts * shape[axis], indices).ravel()
     arguments = fixed | dict(zip(keys, arrays, strict=True)) | {"size": size}
-    return ChunkSource(start, firsts)[name, *map(arguments.get, TABLE[name].signature.parameters)]
+    return ChunkSource(Tape.at(start), firsts)[
+        name, *map(arguments.get, TABLE[name].signature.parameters)
+    ]

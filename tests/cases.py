@@ -63,10 +63,11 @@ OWN = [
     call("integers", -100, 100, dtype=np.int8),
     call("integers", 5, 60000, dtype=np.uint16),
     call("integers", 0, 2, dtype=np.bool_),
+    call("categorical", (0.5, 0.0, 2.0, 1.25, 0.0)),
 ]
 
 # Each of NumPy's samplers, once in each regime of its algorithm.
-LINKED = [
+LIKE_NUMPYS = [
     call("standard_exponential", method="inv"),
     call("standard_exponential", dtype=np.float32, method="inv"),
     *(call("beta", *p) for p in [(0.5, 0.7), (2.0, 3.0), (0.5, 4.0)]),
@@ -99,7 +100,25 @@ LINKED = [
     *(call("zipf", a) for a in (1.8, 4.0)),
 ]
 
-ONE_SLOT_A_VALUE = OWN + LINKED
+ONE_SLOT_A_VALUE = OWN + LIKE_NUMPYS
+
+NUMPYS_METHODS = [each for each in ONE_SLOT_A_VALUE if each.name != "categorical"]
+
+_CHANCES = [0.1, 0.0, 0.25, 0.3, 0.05, 0.3]
+# Each of our own one-slot-a-call methods, once in each regime of its algorithm.
+OWN_CALLS = [
+    *(call("choice", n, 500) for n in (1, 10, 3 * 2**30, 2**32, 2**32 + 1, 3 * 2**61)),
+    call("choice", 6, 500, p=_CHANCES),
+    call("choice", 6, 5, replace=False, p=_CHANCES),
+    *(
+        call("choice", n, size, replace=False, shuffle=shuffle)
+        for n, size in [(40, 40), (20_000, 400), (20_000, 401), (20_000, 1001), (2**40, 9)]
+        for shuffle in (True, False)
+    ),
+    *(call("permutation", n) for n in (2, 10, 1500)),
+    *(call("multinomial", n, _CHANCES, 50) for n in (0, 20, 5000, 10**12)),
+    *(call("dirichlet", alpha, 50) for alpha in ([0.5, 1.0, 7.0], [0.09, 0.05, 0.0], [0.09] * 14)),
+]
 
 ONE_SLOT_A_CALL = [
     call("bytes", 11),

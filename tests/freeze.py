@@ -5,13 +5,16 @@ from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
-from cases import BIT_GENERATORS, LINKED, OWN, call
+import pytest
+from cases import BIT_GENERATORS, LIKE_NUMPYS, OWN, OWN_CALLS, call
 
 from rund_bitgen import BrownianPath, default_rng
 
 FILE = Path(__file__).parent / "frozen" / "values.json"
+KNOWN = json.loads(FILE.read_text())
 SEED = 20261220
 COUNT = 20_000  # enough for a hundred of the ziggurats' slow paths
+TIMES, TOLS = np.arange(41) ** 3 / 3200 - 3, (None, 0.07, 2.0**-47)
 SMALL_CALLS = [
     call("random"),
     call("standard_normal"),
@@ -19,21 +22,34 @@ SMALL_CALLS = [
     call("poisson", 3.0),
 ]
 
-CASES = {f"Rund128 {each}": ("Rund128", each) for each in OWN + LINKED}
+CASES = {f"Rund128 {each}": ("Rund128", each) for each in OWN + LIKE_NUMPYS}
 CASES |= {f"{kind} {each}": (kind, each) for kind in BIT_GENERATORS for each in SMALL_CALLS}
+CASES |= {f"Rund128 {each}": ("Rund128", each) for each in OWN_CALLS}
+CASES |= {f"RundBitGen {OWN[-1]}": ("RundBitGen", OWN[-1])}
 
 
 def digest(values):
     return sha256(values.astype(values.dtype.newbyteorder("<")).tobytes()).hexdigest()[:32]
 
 
-def answer(name):
+def summary(each, values):
     """Return a digest where the bits are promised, and else numbers to compare closely."""
-    kind, each = CASES[name]
-    values = each(default_rng(BIT_GENERATORS[kind](SEED)), size=COUNT)
     if each in OWN or values.dtype.kind != "f":
         return digest(values)
-    return [*values[:2].tolist(), float(np.arctan(abs(values.astype(float))).sum())]
+    return [*values.ravel()[:2].tolist(), float(np.arctan(abs(values.astype(float))).sum())]
+
+
+def answer(name):
+    kind, each = CASES[name]
+    size = {} if each in OWN_CALLS else {"size": COUNT}
+    return summary(each, each(default_rng(BIT_GENERATORS[kind](SEED)), **size))
+
+
+def expected(name):
+    known = KNOWN[name]
+    if isinstance(known, list):  # the platform's exp and log may differ in the last bits
+        return pytest.approx(known, rel=1e-6 if "float32" in name else 1e-11)
+    return known
 
 
 def stream_answers():
@@ -50,16 +66,14 @@ def stream_answers():
         answers[f"{kind} branch"] = digest(branch.standard_normal(COUNT))
         answers[f"{kind} branches"] = digest(branches.standard_normal(COUNT // 100))
         answers[f"{kind} branches of branches"] = digest(branches.branch().random())
-    times = np.arange(41) ** 3 / 3200 - 3
-    for tol in (None, 0.07, 2.0**-47):
+    for tol in TOLS:
         plain, full = (BrownianPath(SEED, -3, 17, 100, tol=tol, area=a) for a in (False, True))
-        answers[f"path tol={tol}"] = digest(np.r_[plain(times[:-1], times[1:]), plain(times)])
-        answers[f"path tol={tol} area"] = digest(np.array(full.with_area(times[:-1], times[1:])))
+        answers[f"path tol={tol}"] = digest(np.r_[plain(TIMES[:-1], TIMES[1:]), plain(TIMES)])
+        answers[f"path tol={tol} area"] = digest(np.array(full.with_area(TIMES[:-1], TIMES[1:])))
     return answers
 
 
 if __name__ == "__main__":
-    known = json.loads(FILE.read_text()) if FILE.exists() else {}
-    answers = {name: answer(name) for name in CASES} | stream_answers() | known
+    answers = KNOWN | {name: answer(name) for name in CASES} | stream_answers() | KNOWN
     lines = ",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in answers.items())
     FILE.write_text(f"{{\n{lines}\n}}\n")

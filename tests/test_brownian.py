@@ -2,7 +2,9 @@
 
 import copy
 import pickle
+import signal
 import threading
+import time
 import tracemalloc
 import warnings
 from itertools import pairwise
@@ -120,6 +122,7 @@ def scaled(path, s, t):
 
 @both
 @pytest.mark.parametrize("tol", [0.125, None])
+@pytest.mark.filterwarnings("ignore:steps such as")
 def test_increments_at_uneven_times(area, tol):
     """At the coarse tol, each leaf still holds at most one of the times."""
     path = BrownianPath(1, 2, 3, 100_000, tol=tol, area=area)
@@ -193,6 +196,49 @@ def test_steps_shorter_than_tol_warn_once(form):
     assert [warning.filename for warning in caught] == [__file__]
 
 
+def test_a_float32_is_clamped_by_up_to_sixteen_ulps():
+    path, ulp = BrownianPath(1, 0.3, 500), np.spacing(np.float32(500))
+    assert path(np.float32(500.00006)) == path(np.float32(500) + 16 * ulp) == path(500)
+    assert path(np.float32(0.3) - 15 * ulp) == 0
+    with pytest.raises(ValueError, match="outside the span"):
+        path(np.float32(500) + 17 * ulp)
+
+
+def test_short_steps_among_long_ones_warn_once_they_cover_a_hundredth_of_the_span():
+    times = np.r_[0, np.cumsum([0.0004, 0.009] * 100)]
+    path = BrownianPath(1, 0, 1, tol=0.002)
+    with warnings.catch_warnings(action="error"):
+        path(times[:48], times[1:49])
+        for _ in range(2):  # raised as an error, it stays due
+            with pytest.raises(RuntimeWarning, match="smaller tol"):
+                path(times[48:-1], times[49:])
+        finer = BrownianPath(1, 0, 1, tol=0.0004)
+        assert finer(times[:-1], times[1:]).sum() == pytest.approx(finer(times[-1]))
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signal")
+def test_ctrl_c_stops_a_long_array_of_times():
+    path, times = BrownianPath(1, 0, 1, tol=2.0**-52, area=True), default_rng(1).random(10**7)
+    previous, began = signal.signal(signal.SIGALRM, signal.default_int_handler), time.process_time()
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.5)
+        with pytest.raises(KeyboardInterrupt):
+            path(times)  # which would take a minute
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+    assert time.process_time() - began < 10
+    assert path(0.3) == BrownianPath(1, 0, 1, tol=2.0**-52, area=True)(0.3)
+
+
+def test_one_branch_seeds_a_path_and_gives_up_one_slot():
+    bank = default_rng(1).branch(3)
+    assert BrownianPath(bank[1], 0, 1)(0.3) == BrownianPath(default_rng(1).branch_at(1), 0, 1)(0.3)
+    with pytest.raises(TypeError, match=r"use b\[i\]"):
+        BrownianPath(bank, 0, 1)
+    assert bank.position.tolist() == [0, 1, 0]
+
+
 def test_a_last_sliver_does_not_warn():
     path, times = BrownianPath(1, 0, 1, tol=0.01), np.r_[np.arange(100) / 100, 1 - 1e-9, 1]
     with warnings.catch_warnings(action="error"):
@@ -225,12 +271,12 @@ def test_a_bad_argument_takes_no_slot(arguments, error, message):
 
 def test_bad_queries():
     path = BrownianPath(1, 0, 1, area=True)
-    for time in (-1e-6, 1.000001, np.nan, np.inf, [0.5, 2], 10**400):
+    for when in (-1e-6, 1.000001, np.nan, np.inf, [0.5, 2], 10**400):
         with pytest.raises(ValueError, match="outside the span"):
-            path(0.5, time)
-    for time in ("0.5", None, 1j):
+            path(0.5, when)
+    for when in ("0.5", None, 1j):
         with pytest.raises(TypeError, match="real number"):
-            path(time)
+            path(when)
     with pytest.raises(ValueError, match="s <= t"):
         path.with_area(0.6, 0.5)
     with pytest.raises(ValueError, match="area=True"):

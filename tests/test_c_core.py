@@ -1,101 +1,193 @@
-"""Other compilers, another CPU and the portable 128-bit arithmetic all give the known answers."""
+"""The core alone gives the frozen answers: from other compilers, and on other CPUs and systems.
 
-import json
+The builds that take long, or need more tools, are left to .ci/platforms.
+"""
+
 import os
-import shutil
 import struct
-import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import freeze
 import numpy as np
 import pytest
-from cases import BIT_GENERATORS, ROOT
+from cases import BIT_GENERATORS, OWN_CALLS, ROOT
+from compilers import require, run
 
-from rund_bitgen import RundBitGen, _core
+from rund_bitgen import Rund128, RundBitGen, _core
+from rund_bitgen._bits.base import tape_of
+from rund_bitgen._core.binding import ffi
+from rund_bitgen._core.engines import engine_at
+from rund_bitgen._core.linking import constant
+from rund_bitgen._core.table import bounds, variant
+from rund_bitgen._sampling.table import TABLE
 
-pytestmark = pytest.mark.xdist_group("c")
+pytestmark = [
+    pytest.mark.xdist_group("c"),
+    pytest.mark.skipif(sys.platform == "win32", reason="needs compilers with GCC's options"),
+]
 
-KNOWN = json.loads(freeze.FILE.read_text())
-FLAGS = ["-std=c11", "-O1", "-ffp-contract=off", "-Wall", "-Wextra", "-Werror"]
-FLAGS += ["-Wl,--unresolved-symbols=ignore-all", "-no-pie"]  # NumPy's library is left out
-# Compiler, its flags, what runs the result, and the kernels to try.
+
+class Build(NamedTuple):
+    compiler: list
+    kernels: list = _core.KERNELS
+    runner: tuple = ()
+    linker: list | None = None
+
+
+MINGW = "x86_64-w64-mingw32-gcc"
+# Microsoft's headers are not to be had, so the C library is MinGW's. __GNUC__ stays undefined.
+CLANG_CL = ["clang", "--target=x86_64-pc-windows-msvc", "-O3", "-D__USE_MINGW_ANSI_STDIO=0"]
+CLANG_CL += ["-idirafter", "/usr/x86_64-w64-mingw32/include", "-mno-stack-arg-probe"]
 BUILDS = {
-    "portable": ("cc", ["-DRUND_PORTABLE_U128"], [], _core.KERNELS),
-    "clang": ("clang", [], [], _core.KERNELS),
-    "aarch64": ("aarch64-linux-gnu-gcc", ["-static"], ["qemu-aarch64"], ["scalar"]),
+    "portable": Build(["cc", "-O1", "-DRUND_PORTABLE_U128"]),
+    "clang": Build(["clang", "-O1"]),
 }
-# A frozen case, and the sampler, dtype and packed parameters that make it.
-BOUNDS = _core.lib.RUND_SIGNED | _core.lib.RUND_LOW_SIGNED
-CASES = {
-    "random()": ("random", "<f8", b""),
-    "standard_normal()": ("standard_normal", "<f8", b""),
-    "integers(-3, 1000)": ("integers", "<i8", struct.pack("<3q", -3, 1000, BOUNDS + 64)),
-    "random(dtype=float32)": ("random_float32", "<f4", b""),
-    "uniform(-1.5, 2.0)": ("uniform", "<f8", struct.pack("<dd", -1.5, 2.0)),
-    "normal(0.3, 1.7)": ("normal", "<f8", struct.pack("<dd", 0.3, 1.7)),
-    "exponential(0.7)": ("exponential", "<f8", struct.pack("<d", 0.7)),
-    "integers(-100, 100, dtype=int8)": (
-        "integers",
-        "i1",
-        struct.pack("<3q", -100, 100, BOUNDS + 8),
-    ),
-    f"integers({-(2**62)}, {2**63})": (
-        "integers",
-        "<i8",
-        struct.pack("<qQq", -(2**62), 2**63, BOUNDS + 64),
-    ),
-}
+if sys.platform == "linux":
+    BUILDS["aarch64"] = Build(
+        ["aarch64-linux-gnu-gcc", "-O1", "-static"], ["scalar"], ("qemu-aarch64",)
+    )
+if os.environ.get("RUND_PLATFORMS"):
+    BUILDS = {
+        "musl": Build(["musl-gcc", "-O3", "-static"]),
+        "mingw": Build([MINGW, "-O3"], ["scalar"], ("wine",)),
+        "clang-cl": Build(CLANG_CL, runner=("wine",), linker=[MINGW]),
+        "msvc-arithmetic": Build(
+            [*CLANG_CL, "-U__SIZEOF_INT128__"], runner=("wine",), linker=[MINGW]
+        ),
+    }
 
 
 @pytest.fixture(scope="module")
-def tables(tmp_path_factory):
-    file = tmp_path_factory.mktemp("tables") / "tables.c"
-    subprocess.run([sys.executable, ROOT / "tools" / "tables.py", file], check=True)
-    return file
+def generated(tmp_path_factory):
+    run(sys.executable, ROOT / "tools" / "tables.py", folder := tmp_path_factory.mktemp("tables"))
+    return folder
 
 
 @pytest.fixture(scope="module", params=BUILDS)
 def drivers(request, tmp_path_factory):
     """A build's command for each of its kernels."""
-    compiler, flags, runner, kernels = BUILDS[request.param]
-    missing = [tool for tool in [compiler, *runner] if not shutil.which(tool)]
-    if missing:
-        (pytest.fail if os.environ.get("RUND_REQUIRE_TOOLS") else pytest.skip)(f"needs {missing}")
-    program = tmp_path_factory.mktemp("driver") / "driver"
-    sources = [f for f in ROOT.glob("csrc/**/*.c") if not {"numpy.c", "python"} & {*f.parts[-2:]}]
-    sources += [ROOT / "tests" / "driver.c", request.getfixturevalue("tables")]
-    includes = ["-I", ROOT / "csrc", "-I", np.get_include()]
-    subprocess.run(
-        [compiler, *FLAGS, *flags, *includes, *sources, "-lm", "-o", program], check=True
-    )
-    return [[*runner, program, kernel] for kernel in kernels]
+    build, folder = BUILDS[request.param], tmp_path_factory.mktemp("driver")
+    require(build.compiler[0], *build.runner, *build.linker or ())
+    generated = request.getfixturevalue("generated")
+    sources = [file for file in ROOT.glob("csrc/**/*.c") if file.parent.name != "python"]
+    sources += [ROOT / "tests" / "driver.c", generated / "tables.c"]
+    flags = ["-std=c11", "-ffp-contract=off", "-DRUND_CORE", "-Wall", "-Wextra", "-Werror"]
+    flags += [
+        f"-I{path}" for path in (ROOT / "csrc", ROOT / "csrc/include", generated, np.get_include())
+    ]
+    objects = [folder / f"{number}.o" for number in range(len(sources))]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(
+            pool.map(lambda c, o: run(*build.compiler, *flags, "-c", c, "-o", o), sources, objects)
+        )
+    libraries = ["-lm", "-pthread", "-ldl"] * ("wine" not in build.runner)
+    run(*build.linker or build.compiler, *objects, *libraries, "-o", folder / "driver.exe")
+    return [[*build.runner, folder / "driver.exe", kernel] for kernel in build.kernels]
 
 
-def drive(driver, bits, sampler, dtype, packed=b"", count=freeze.COUNT, distance=0):
-    arguments = map(str, [sampler, count, np.dtype(dtype).itemsize, distance])
-    engine = _core.ffi.buffer(bits.advance(-distance)._tape._engine)[:]
-    result = subprocess.run(
-        [*driver, *arguments],
-        input=engine + packed.ljust(24, b"\0"),
-        capture_output=True,
-        check=True,
-    )
-    return np.frombuffer(result.stdout, dtype).reshape(2, count)
+class Job(NamedTuple):
+    bits: object
+    name: str
+    dtype: object
+    count: int = freeze.COUNT
+    parameters: tuple = ()
+    weights: tuple = ()
+    distance: int = 0
+
+    def packed(self):
+        words = [
+            struct.pack("<d", p) if isinstance(p, float) else struct.pack("<Q", p % 2**64)
+            for p in self.parameters
+        ]
+        sizes = self.count, np.dtype(self.dtype).itemsize, self.distance
+        weights = np.array(self.weights, float).tobytes()
+        head = struct.pack(
+            "<32s3Q40sQ512s",
+            self.name.encode(),
+            *sizes,
+            b"".join(words),
+            len(self.weights),
+            weights,
+        )
+        tape = tape_of(self.bits).copy()
+        tape.advance(-self.distance)
+        return head + ffi.buffer(engine_at(tape.engine_address))[:]
 
 
-@pytest.mark.parametrize("kind", [kind for kind in BIT_GENERATORS if "table" not in kind])
-def test_the_frozen_answers(drivers, kind):
-    make = BIT_GENERATORS[kind]
+def drive(driver, jobs):
+    """Yield each job's values forwards, and backwards."""
+    output, start = run(*driver, input=b"".join(job.packed() for job in jobs)), 0
+    for job in jobs:
+        yield (values := np.frombuffer(output, job.dtype, 2 * job.count, start).reshape(2, -1))
+        start += values.nbytes
+
+
+def job_for(bits, each):
+    options, dtype = each.options, each.options.get("dtype")
+    if each in OWN_CALLS:
+        first, second, size = (*each.args, None, None)[:3]
+        method, n, weights, count = {
+            "choice": lambda: ("CHOICE", first, options.get("p", ()), second),
+            "permutation": lambda: ("SHUFFLE", first, (), 8),
+            "multinomial": lambda: ("MULTINOMIAL", first, second, size),
+            "dirichlet": lambda: ("DIRICHLET", 0, first, second),
+        }[each.name]()
+        total = {"CHOICE": count, "SHUFFLE": n}.get(method, count * len(weights))
+        parameters = (
+            constant(method),
+            n,
+            count,
+            options.get("replace", 1),
+            options.get("shuffle", 1),
+        )
+        return Job(
+            bits, "call", "f8" if method == "DIRICHLET" else "i8", total, parameters, weights
+        )
+    row = TABLE[each.name]
+    name, dtype = variant(row.native, dtype is np.float32, "method" in options), dtype or row.dtype
+    if row.has_weights:
+        return Job(bits, name, dtype, weights=each.args[0])
+    parameters = [
+        (float if t is np.float64 else int)(p)
+        for p, t in zip(each.args, row.parameters.values(), strict=True)
+    ]
+    if name == "integers":
+        signed = [p < 2**63 for p in parameters]
+        parameters += [bounds(np.dtype(dtype), *signed, closed="endpoint" in options)]
+    return Job(bits, name, dtype, parameters=parameters)
+
+
+def test_the_frozen_answers(drivers):
+    names = [name for name, (kind, _) in freeze.CASES.items() if "table" not in kind]
+    jobs = [
+        job_for(BIT_GENERATORS[kind](freeze.SEED), each)
+        for kind, each in map(freeze.CASES.get, names)
+    ]
     for driver in drivers:
-        ahead, back = drive(driver, make(freeze.SEED), "raw", "<u8", distance=3**40)
-        assert freeze.digest(ahead) == freeze.digest(back[::-1]) == KNOWN[f"{kind} raw"]
-        for name, job in list(CASES.items())[: None if kind == "Rund128" else 3]:
-            ahead, back = drive(driver, make(freeze.SEED), *job)
-            assert freeze.digest(ahead) == freeze.digest(back) == KNOWN[f"{kind} {name}"], name
+        for name, (ahead, back) in zip(names, drive(driver, jobs), strict=True):
+            assert freeze.summary(freeze.CASES[name][1], ahead) == freeze.expected(name), name
+            assert ahead.tobytes() == back.tobytes(), name
+
+
+def test_raw_streams_and_paths(drivers):
+    kinds = [kind for kind in BIT_GENERATORS if "table" not in kind]
+    jobs = {
+        f"{k} raw": Job(BIT_GENERATORS[k](freeze.SEED), "raw", "u8", distance=3**40) for k in kinds
+    }
+    for tol in freeze.TOLS:
+        layout = -3.0, 17.0, tol or 0.0, 100
+        jobs[f"path tol={tol} area"] = Job(
+            Rund128(freeze.SEED), "path", "f8", 8000, layout, freeze.TIMES
+        )
+    for driver in drivers:
+        for name, (ahead, back) in zip(jobs, drive(driver, jobs.values()), strict=True):
+            back = back[::-1] if "raw" in name else back
+            assert freeze.digest(ahead) == freeze.digest(back) == freeze.KNOWN[name], name
 
 
 def test_the_papers_whole_period(drivers):
-    ahead, back = drive(drivers[0], RundBitGen(start=(0, 0)), "raw", "<u8", count=2**22)
+    ((ahead, back),) = drive(drivers[0], [Job(RundBitGen(start=(0, 0)), "raw", "u8", 2**22)])
     assert freeze.digest(ahead.astype("<u4")) == "c25ba33201b78d9b1c6ea8b37aad4c58"
     assert (back == ahead[::-1]).all()

@@ -153,7 +153,7 @@ def test_a_generator_crosses_to_a_process_and_back(method):
 @pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 def test_a_fork_while_another_thread_checks_parameters():
-    from rund_bitgen._sampling.verdict import _NUMPY
+    from rund_bitgen._sampling.numpy_errors import _NUMPY
 
     holding = threading.Event()
 

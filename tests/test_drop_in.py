@@ -8,13 +8,13 @@ import warnings
 import model
 import numpy as np
 import pytest
-from cases import ONE_SLOT_A_CALL, ONE_SLOT_A_VALUE, call, same
+from cases import NUMPYS_METHODS, ONE_SLOT_A_CALL, call, same
 from numpy.random import PCG64, Generator, RandomState
 
 import rund_bitgen
 from rund_bitgen import ReversibleGenerator, Rund128, RundBitGen, default_rng
 
-ONE_OF_EACH = list({c.name: c for c in reversed(ONE_SLOT_A_VALUE)}.values())
+ONE_OF_EACH = list({c.name: c for c in reversed(NUMPYS_METHODS)}.values())
 NAMES = sorted({c.name for c in ONE_OF_EACH + ONE_SLOT_A_CALL} | {"shuffle", "spawn"})
 
 
@@ -53,7 +53,7 @@ def test_signature_and_docstring(name):
     assert name == "spawn" or all(parameter in ours.__doc__ for parameter in found)
 
 
-@pytest.mark.parametrize("call", ONE_SLOT_A_VALUE, ids=str)
+@pytest.mark.parametrize("call", NUMPYS_METHODS, ids=str)
 def test_sizes(call):
     for size in [None, (), 0, 1, np.int8(3), (2, 3), [2, 0], np.array([3, 1]), range(1, 3)]:
         assert agrees(call, size=size) == "returns"
@@ -229,7 +229,7 @@ def test_extreme_words_end_in_finite_values(word):
     """NumPy's own geometric search would never end on the last."""
     rng = default_rng(model.rund128_with_word(word))
     geometric = [call("geometric", p) for p in np.linspace(1 / 3, 1, 50)]
-    for each in ONE_SLOT_A_VALUE + geometric:
+    for each in NUMPYS_METHODS + geometric:
         assert np.isfinite(each(rng.seek(0))), each
 
 
@@ -272,6 +272,8 @@ def test_the_public_surface():
 
     tape = {"advance", "direction", "position", "reverse", "seek"}
     assert public(rund_bitgen) == {*rund_bitgen.__all__, "dask", "random", "torchsde"}
-    assert public(ReversibleGenerator) - public(Generator) == tape | {"branch", "substream"}
-    assert public(rund_bitgen.Branches) == tape | {"branch", *(c.name for c in ONE_OF_EACH)}
+    new = tape | {"branch", "categorical", "checking", "exported"}
+    assert public(ReversibleGenerator) - public(Generator) == new | {"branch_at", "substream"}
+    calls = {"choice", "dirichlet", "multinomial", "permutation", "shuffle"}
+    assert public(rund_bitgen.Branches) == new | calls | {c.name for c in ONE_OF_EACH}
     assert public(Rund128) - public(np.random.BitGenerator) == tape | {"jumped"}

@@ -2,6 +2,7 @@
 
 import gc
 import itertools
+import operator
 import pickle
 import sys
 import threading
@@ -9,9 +10,9 @@ import weakref
 
 import numpy as np
 import pytest
-from cases import BIT_GENERATORS, ONE_SLOT_A_VALUE, each_kernel, python, same
+from cases import BIT_GENERATORS, ONE_SLOT_A_VALUE, OWN_CALLS, each_kernel, python, same
 
-from rund_bitgen import Branches, ReversibleGenerator, default_rng
+from rund_bitgen import Branches, BrownianPath, ReversibleGenerator, default_rng  # noqa: F401
 from rund_bitgen._sampling.table import TABLE
 
 numba = pytest.importorskip("numba")
@@ -62,7 +63,9 @@ COUNTS = [-(2**63), -1, 0, 5, 10**9 - 1, 10**9, 2**63 - 1]
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@pytest.mark.parametrize("name", [name for name in TABLE if TABLE[name].parameters])
+@pytest.mark.parametrize(
+    "name", [name for name in TABLE if TABLE[name].parameters and name != "categorical"]
+)
 def test_it_refuses_just_what_numpy_refuses(name):
     parameters = TABLE[name].parameters
     draw = compiled(f"g.{name}({', '.join(parameters)})", ", ".join(["g", *parameters]))
@@ -174,8 +177,33 @@ def test_a_view_keeps_its_branches_alive():
         ("g.branch(-1)", ValueError, ">= 0"),
         ("g.branch(2**50)", MemoryError, "memory"),
         ("g.branch(2**62)", MemoryError, "memory"),
-        ("g.choice(3)", numba.TypingError, r"substream\(\)"),
-        ("b[0].shuffle(np.arange(3))", numba.TypingError, r"substream\(\)"),
+        ("g.normal(None)", numba.TypingError, "loc must be a number"),
+        ("g.integers(None)", numba.TypingError, "low must be an integer"),
+        ("g.multivariate_normal(0, 1)", numba.TypingError, r"L @ rng.standard_normal\(d\)"),
+        ("b.choice(3)", numba.TypingError, r"loop over b\[i\]"),
+        ("g.choice([1, 2])", numba.TypingError, r"np.array\(a\)"),
+        ("g.categorical([1.0, 2.0])", numba.TypingError, r"np.array\(weights\)"),
+        ("g.categorical((0.0, 0.0))", ValueError, "positive, finite sum"),
+        ("g.categorical(np.ones(0))", ValueError, "positive, finite sum"),
+        ("g.categorical(np.ones((3, 2)), 4)", ValueError, "do not broadcast"),
+        ("b[:3].categorical(1.0)", numba.TypingError, "make the view"),
+        ("g.categorical(np.triu(np.ones((3, 2))))", ValueError, "positive, finite sum"),
+        ("g.choice(0)", ValueError, "not empty"),
+        ("g.choice(3, 4, False)", ValueError, "enough of it"),
+        ("g.choice(np.arange(2), 4, p=(0.5, 0.6))", ValueError, "sum to 1"),
+        ("g.choice(3, p=(0.5, 0.5))", ValueError, "a chance for each"),
+        ("g.permutation(np.ones((2, 2)), 1)", ValueError, "swapaxes"),
+        ("g.multinomial(-1, (0.5, 0.5))", ValueError, "n >= 0"),
+        ("g.dirichlet((0.5, -1.0))", ValueError, "alpha >= 0"),
+        ("b[3].choice(2)", ValueError, "int64"),
+        ("b.branch(np.array([1, -1, 1, 0]))", ValueError, ">= 0"),
+        ("b.branch(np.full(4, 2**62))", MemoryError, "memory"),
+        ("BrownianPath(b[0], 1.0, 0.0)", ValueError, "in order"),
+        ("BrownianPath(b[0], 0.0, 1.0, tol=0.0)", ValueError, "tol must"),
+        ("BrownianPath(b[0], 0.0, 1.0, -1)", ValueError, "size must"),
+        ("BrownianPath(b[0], 0.0, 1.0, 2**48)", MemoryError, "memory"),
+        ("BrownianPath(b[3], 0.0, 1.0)", ValueError, "int64"),
+        ("BrownianPath(1, 0.0, 1.0)", numba.TypingError, r"default_rng\(seed\)"),
         ("g.bit_generator", numba.TypingError, "use it in Python"),
         ("b[1:]", numba.TypingError, "make the view in Python"),
         ("b.normal(np.zeros(4))", numba.TypingError, "draw in a loop"),
@@ -331,3 +359,116 @@ def test_ours_never_gets_numbas_samplers():
     assert same(walk(rng.substream()), walk(rng.reverse().substream()))
     assert same(walk(rng), rng.reverse().standard_normal(50))
     assert njit(lambda held: held[0].normal())((rng, 1)) == rng.reverse().normal()
+
+
+def test_identity_is_as_in_python():
+    def compare(g, other, b, one):
+        child, first, maybe = g.branch(), b[0], g if len(b) else None
+        generators = g is g, g is other, child is child, child is g.branch(), maybe is g
+        branches = b is b, b is b.branch(), one is one, first is first, b[0] is b[0], one is first
+        return (*generators, *branches, g is not other, g == g, g != other, g.reverse() is g)
+
+    rng = default_rng(1)
+    arguments = rng, default_rng(rng, workers=2), (bank := rng.branch(2)), bank[0]
+    assert njit(compare)(*arguments) == compare(*arguments)
+    assert njit(lambda one: one)(arguments[3]) is arguments[3]
+
+
+INLINE = ["random()", "uniform(-0.1, x)", "standard_normal()", "normal(0.1, x)", "exponential(x)"]
+INLINE += ["standard_exponential()", "standard_normal(None, np.float32)", "integers(-5, 2**62)"]
+
+
+@pytest.mark.parametrize("fastmath", [False, True])
+def test_inline_draws_give_the_definitions_bits(fastmath):
+    body = "; ".join(f"out[{k}, i] = g.{call}" for k, call in enumerate(INLINE))
+    source = f"def loop(g, xs, out):\n for i, x in enumerate(xs): {body}"
+    exec(source, names := {"np": np})
+    loop, xs = njit(fastmath=fastmath)(names["loop"]), default_rng(1).exponential(size=4000)
+    xs[:6] = 0, 5e-324, 1e-300, 2.0**999, 2.0**1001, 1e307
+    for jitted, plain in sources():
+        if isinstance(jitted, Branches) and np.ndim(jitted.position):
+            continue
+        found, expected = np.empty((2, len(INLINE), xs.size))
+        loop(jitted, xs, found), loop.py_func(plain, xs, expected)
+        assert same(found, expected)
+        assert pickle.dumps(jitted) == pickle.dumps(plain)
+    for code in loop.inspect_llvm().values():
+        assert not [line for line in code.splitlines() if "@rund_" in line and "double" in line]
+
+
+def test_an_inline_draw_stops_at_either_end_of_a_branch():
+    draw = njit(lambda one: one.standard_normal())
+    for direction, end in [(1, 2**63 - 1), (-1, -(2**63))]:
+        one = default_rng(1).branch(1)[0].seek(end - direction)
+        one.direction = direction
+        assert draw(one) == one.advance(-1).standard_normal()
+        with pytest.raises(ValueError, match="int64"):
+            draw(one)
+        assert one.position == end
+
+
+def pairs_of_one():
+    return [pair for pair in sources() if not np.ndim(pair[0].position)]
+
+
+def test_choices_give_pythons_values():
+    def written_out(call):
+        return written(call).replace("[", "np.array([").replace("]", "])")
+
+    parts = [*map(written_out, OWN_CALLS), "g.choice(7)", "g.choice(2, p=(0.25, 0.75))"]
+    parts += ["g.choice(x[:, 0])", "g.choice(x)", "g.choice(x, (2, 3))", "g.choice(x[0], 2, False)"]
+    parts += ["g.permutation(x)", "g.permutation(x.T)", "g.dirichlet(x[1].astype(np.float32))"]
+    parts += ["g.multinomial(9, (0.5, 0.5), (2, 1))", "g.choice(0, 0)", "g.permutation(0)"]
+    parts += ["g.shuffle(x), g.shuffle(x[::2, 1]), g.shuffle(np.swapaxes(x, 0, 1)), x"]
+    draw = compiled(f"({', '.join(parts)})", "g, x")
+    for jitted, plain in pairs_of_one():
+        results = [
+            f(g, np.arange(15).reshape(5, 3)) for f, g in [(draw, jitted), (draw.py_func, plain)]
+        ]
+        for number, (found, expected) in enumerate(zip(*results, strict=True)):
+            assert found is expected is None or same(np.array(found), np.array(expected)), number
+        assert jitted.position == plain.position
+
+
+def test_categorical_takes_a_row_for_each_value():
+    draw = njit(
+        lambda g, w: (g.categorical(w), g.categorical(w[:1], (2, 3)), g.categorical(w.T[0]))
+    )
+    for jitted, plain in sources():
+        rows = np.size(plain.position) if np.ndim(plain.position) else 300
+        weights = default_rng(1).random((rows, 5), np.float32)
+        assert all(map(same, draw(jitted, weights), draw.py_func(plain, weights)))
+
+
+def test_a_population_changes_in_jitted_code():
+    def breed(b, g):
+        litter = b[1].branch(3)
+        b[0], b[-1] = litter[2], g
+        b[1] = b[1].branch()
+        return b.branch(np.array([2, 0, 1])).random(), b.branch(2).position, b.position
+
+    def arguments():
+        return default_rng(1).branch(3).reverse(), default_rng(2).seek(5).reverse()
+
+    ours, pythons = arguments(), arguments()
+    assert all(map(same, njit(breed)(*ours), breed(*pythons)))
+    assert pickle.dumps(ours) == pickle.dumps(pythons)
+    small, assign = (
+        default_rng(BIT_GENERATORS["RundBitGen"](1)),
+        njit(lambda b, g: operator.setitem(b, 0, g)),
+    )
+    with pytest.raises(ValueError, match=r"not on Rund128: use its branch\(\)"):
+        assign(ours[0], small)
+    assign(ours[0], small.branch())
+    assert ours[0][0].random() == small.branch_at(0).random()
+
+
+def test_jitted_code_is_refused_inside_checking_and_exported():
+    draw, bank = njit(lambda g: g.random()), default_rng(1).branch(4)
+    with bank.checking(), pytest.raises(TypeError, match="NUMBA_DISABLE_JIT=1"):
+        draw(bank[1])
+    with bank[:2].exported():
+        with pytest.raises(RuntimeError, match="exported"):
+            draw(bank[1])
+        draw(bank[2])
+    assert bank.position.tolist() == [0, 0, 1, 0]

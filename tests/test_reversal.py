@@ -21,7 +21,7 @@ def test_no_method_is_left_irreversible():
     assert not inherited
     tested = {call.name for call in ONE_SLOT_A_VALUE + ONE_SLOT_A_CALL}
     assert public - tested == {"bit_generator", "shuffle", "spawn"}
-    assert len({call.name for call in ONE_SLOT_A_VALUE}) == 34
+    assert len({call.name for call in ONE_SLOT_A_VALUE}) == 35
 
 
 def shuffled(rng):
@@ -67,7 +67,10 @@ def test_array_parameters_give_what_scalars_do(call):
     expected = call(default_rng(1), size=(20, 9))
     for shape in [(20, 9), (9,), (20, 1), (1, 1), ()]:
         for which in range(len(call.args)):
-            args = [np.full(shape, a) if i == which else a for i, a in enumerate(call.args)]
+            args = [
+                np.full(shape + np.shape(a), a) if i == which else a
+                for i, a in enumerate(call.args)
+            ]
             assert same(call._replace(args=args)(default_rng(1), size=(20, 9)), expected)
 
 

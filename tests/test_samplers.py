@@ -2,14 +2,17 @@
 
 import ctypes
 import itertools
+import platform
 
 import model
 import numpy as np
 import pytest
-from cases import LINKED, call
+from cases import LIKE_NUMPYS, call
+from compare_shortcuts import branches_with
 from numpy.random import BitGenerator, Generator
 
-from rund_bitgen import Rund128, _core, default_rng
+from rund_bitgen import Rund128, default_rng
+from rund_bitgen._core.engines import capsule_pointer
 
 NUMPY = tuple(map(int, np.__version__.split(".")[:2]))
 WORD, DOUBLE = (ctypes.CFUNCTYPE(t, ctypes.c_void_p) for t in (ctypes.c_uint64, ctypes.c_double))
@@ -23,9 +26,7 @@ class Playback(BitGenerator):
         self.word = WORD(lambda _: next(self.words))
         self.double = DOUBLE(lambda _: (next(self.words) >> 11) / 2**53)
         self.half = WORD(lambda _: next(self.words) >> 32)
-        bitgen = (ctypes.c_void_p * 5).from_address(
-            _core._capsule_pointer(self.capsule, b"BitGenerator")
-        )
+        bitgen = (ctypes.c_void_p * 5).from_address(capsule_pointer(self.capsule, b"BitGenerator"))
         bitgen[1:4] = [ctypes.cast(f, ctypes.c_void_p) for f in (self.word, self.half, self.double)]
 
 
@@ -42,13 +43,41 @@ def is_btpe(each):
 
 
 @pytest.mark.skipif(NUMPY < (2, 4), reason="earlier releases have other faults and formulas")
-@pytest.mark.parametrize("each", [c for c in LINKED if "dtype" not in c.options], ids=str)
+@pytest.mark.parametrize(
+    "each", [c for c in LIKE_NUMPYS if "method" not in c.options or len(c.options) == 1], ids=str
+)
 def test_ordinary_parameters(each):
     found = each(default_rng(1), size=3000)
     expected = numpys(each, model.side_streams(Rund128(1), 3000))
     # A compiler may fuse NumPy's multiplications and additions.
-    wrong = np.count_nonzero(~np.isclose(found, expected, rtol=1e-9, atol=0))
+    wrong = np.count_nonzero(
+        ~np.isclose(found, expected, rtol=1e-4 if each.options.get("dtype") else 1e-9, atol=0)
+    )
     assert wrong <= (3 if is_btpe(each) and NUMPY < (2, 5) else 0)
+
+
+IS_UNFUSED = platform.machine() in ("x86_64", "AMD64")  # elsewhere NumPy's build may fuse
+
+
+@pytest.mark.skipif(not IS_UNFUSED, reason="this NumPy may fuse its multiplications and additions")
+@pytest.mark.parametrize(
+    "each",
+    [
+        *(call(name) for name in ("lognormal", "rayleigh")),
+        *(call("standard_gamma", shape, dtype=np.float32) for shape in (0.3, 1.0, 1.2)),
+        *(call("hypergeometric", *p) for p in [(10**8, 3 * 10**8, 9), (400, 10**6, 10**5)]),
+    ],
+    ids=str,
+)
+def test_numpys_bits_in_every_layer_wedge_and_tail_of_its_ziggurats(each):
+    picker = np.random.default_rng(1)
+    first, second = picker.integers(2**64, size=(2, 8000), dtype=np.uint64)
+    first[2000:] |= np.uint64(0x1FE << 52 | 0xFF << 56)  # the far end of a layer
+    first[6000:] &= ~np.uint64(0x7FF | 0x1FF << 32)  # of layer 0
+    bank = branches_with(first, second)
+    with bank.exported() as tapes:
+        streams = [model.side_stream(model.dxsm(x, y), x) for x, y, *_ in tapes.tolist()]
+    assert each(bank).tolist() == numpys(each, streams)
 
 
 def first_proposal(n, p, u, v):

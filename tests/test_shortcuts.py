@@ -7,7 +7,7 @@ import model
 import numpy as np
 import pytest
 from cases import each_kernel, same
-from planting import REGIMES, defined, differences, edges, planted
+from compare_shortcuts import REGIMES, branches_with, defined, differences, edges
 
 from rund_bitgen import default_rng
 
@@ -23,13 +23,15 @@ def margined(names, those):
 
 
 def agree_on(words, name, parameters):
-    expected = defined(planted(*words), name, parameters, words.shape[1])
-    return all([same(getattr(planted(*words), name)(*parameters), expected) for _ in each_kernel()])  # noqa: C419
+    expected = defined(branches_with(*words), name, parameters, words.shape[1])
+    return all(
+        [same(getattr(branches_with(*words), name)(*parameters), expected) for _ in each_kernel()]
+    )
 
 
-def test_planting_gives_the_words_asked_for():
+def test_branches_can_be_given_the_words_asked_for():
     words = np.random.default_rng(1).integers(2**64, size=(2, 5), dtype=np.uint64)
-    saved = np.frombuffer(planted(*words).__getstate__()["branches"], "<u8").reshape(5, 5)
+    saved = np.frombuffer(branches_with(*words).__getstate__()["branches"], "<u8").reshape(5, 5)
     streams = [model.side_stream(model.dxsm(x, y), x) for x, y, *_ in saved.tolist()]
     assert [list(islice(stream, 2)) for stream in streams] == words.T.tolist()
 
@@ -42,10 +44,11 @@ def test_random_parameters(regime):
 
 
 DECIDING = [
-    regime for regime in REGIMES if regime.startswith(("binomial", "gamma", "geo", "hyp", "poi"))
+    regime for regime in REGIMES if regime.startswith(("binomial by", "gamma", "geo", "hyp", "poi"))
 ]
 WEDGES = ["normal", "exponential", "rayleigh"]  # our two, and NumPy's exponential
 NARROW = {*DECIDING} - {"geometric by table", "poisson, small", "binomial by table, rare"}
+BINOMIALS = [regime for regime in REGIMES if regime.startswith("binomial")]
 
 
 @pytest.mark.parametrize("regime", margined([*DECIDING, "triangular", "wald"], NARROW))
@@ -54,6 +57,28 @@ def test_words_at_the_edge_of_a_decision(regime):
     for which in [0, 1] * 5:
         parameters = [law(picker, None) for law in laws]
         assert agree_on(edges(name, parameters, which, picker), name, parameters), parameters
+
+
+@pytest.mark.parametrize("regime", margined(BINOMIALS, BINOMIALS))
+def test_words_at_the_edge_of_a_binomials_decision_with_parameters_for_each(regime):
+    picker, (name, *laws) = np.random.default_rng(1), REGIMES[regime]
+    for which in [0, 1] * 3:
+        parameters = [law(picker, 400) for law in laws]
+        words = edges(name, parameters, which, picker)
+        assert agree_on(words, name, [np.tile(each, 6) for each in parameters])
+
+
+def test_words_at_the_edge_of_a_weight():
+    for count in (2, 9, 5000):
+        weights = np.random.default_rng(count).integers(3, size=count) + (np.arange(count) == 1) / 7
+        edge = np.cumsum(weights) / weights.sum() * 2**53
+        uniforms = np.clip(np.int64(edge)[:, None] + np.arange(-3, 4), 0, 2**53 - 1).ravel()
+        words = np.uint64(np.tile(np.r_[uniforms, np.arange(1024) << 43], (2, 1))) << np.uint64(11)
+        expected = branches_with(*words).categorical(
+            np.broadcast_to(weights, (words.shape[1], count))
+        )
+        assert same(branches_with(*words).categorical(weights), expected)
+        assert weights[expected].all()
 
 
 @pytest.mark.parametrize("name", margined(WEDGES, WEDGES))

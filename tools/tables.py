@@ -1,4 +1,6 @@
-"""Write the C core's constant tables: ``python tools/tables.py tables.c``. The build runs this.
+"""Write the C core's constant tables: ``python tools/tables.py FOLDER``. The build runs this.
+
+The ziggurats go into rund_bitgen/tables.h there, for the public header, and the rest into tables.c.
 
 All arithmetic is decimal and correctly rounded, so every platform gets the same bits.
 
@@ -10,6 +12,7 @@ costs no accuracy, because the widths come first and the heights are fitted to t
 is rounded up, so the layer still covers the curve, and its height is then area / width.
 """
 
+import math
 import struct
 import sys
 from collections.abc import Callable, Iterable
@@ -20,7 +23,8 @@ from typing import NamedTuple
 
 LAYERS = 1024
 BLOCK = 2048
-RUND128_A = 0xDA942042E4DD58B5
+FACTORIALS = 126
+A = 0xDA942042E4DD58B5
 THRESHOLDS = 2**16
 
 
@@ -112,14 +116,9 @@ def braces(items: Iterable[str]) -> str:
     return "{\n" + "".join(f"    {item},\n" for item in items) + "}"
 
 
-def source() -> str:
-    """Return the C file."""
-    sums = accumulate(range(BLOCK - 1), lambda s, _: (RUND128_A * s + 1) % 2**64, initial=0)
-    parts = [
-        '#include "kernels/lanes.h"',
-        f'_Static_assert(RUND_LAYERS == {LAYERS} && RUND_BLOCK == {BLOCK}, "see tables.py");',
-        f"const uint64_t rund_key_sums[] = {braces(f'{n:#x}u' for n in sums)};",
-    ]
+def header() -> str:
+    """Return rund_bitgen/tables.h."""
+    parts = ["/* Made by tools/tables.py, for ziggurat.h, which describes them. */"]
     for name, density in DENSITIES.items():
         widths, heights, edge = fit(density)
         fields = [
@@ -127,9 +126,34 @@ def source() -> str:
             braces(float(height).hex() for height in heights),
             float(edge).hex(),
         ]
-        parts.append(f"const rund_ziggurat rund_{name}_ziggurat = {braces(fields)};")
+        parts.append(f"RUND_TABLE rund_ziggurat rund_{name}_ziggurat = {braces(fields)};")
     return "\n".join(parts) + "\n"
 
 
+def source() -> str:
+    """Return tables.c."""
+    sums = accumulate(range(BLOCK - 1), lambda s, _: (A * s + 1) % 2**64, initial=0)
+    with localcontext(prec=40):
+        logs = [float(Decimal(math.factorial(k)).ln()).hex() for k in range(FACTORIALS)]
+    sizes = f"RUND_LAYERS == {LAYERS} && RUND_BLOCK == {BLOCK} && RUND_FACTORIALS == {FACTORIALS}"
+    parts = [
+        '#include "samplers/definitions.h"',
+        '#include "shortcuts/keys.h"',
+        "#define RUND_TABLE const",
+        '#include "rund_bitgen/tables.h"',
+        f'_Static_assert({sizes}, "see tables.py");',
+        f"const uint64_t rund_key_sums[] = {braces(f'{n:#x}u' for n in sums)};",
+        f"const double rund_log_factorials[] = {braces(logs)};",
+    ]
+    return "\n".join(parts) + "\n"
+
+
+def write(folder: Path) -> None:
+    """Write both files."""
+    (folder / "rund_bitgen").mkdir(parents=True, exist_ok=True)
+    (folder / "rund_bitgen" / "tables.h").write_text(header(), encoding="ascii")
+    (folder / "tables.c").write_text(source(), encoding="ascii")
+
+
 if __name__ == "__main__":
-    Path(sys.argv[1]).write_text(source(), encoding="ascii")
+    write(Path(sys.argv[1]))

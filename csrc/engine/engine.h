@@ -2,9 +2,10 @@
 #ifndef RUND_ENGINE_H
 #define RUND_ENGINE_H
 
+#include <numpy/random/bitgen.h>
+
 #include "rund.h"
 #include "rund128.h"
-#include "side_stream.h"
 
 static inline bool rund_is_wide(const rund_engine *engine) { return engine->m == 0; }
 
@@ -22,10 +23,17 @@ void rund_pass(rund_engine *engine, int64_t count);
 
 /* Passes one slot in the engine's direction. */
 static inline rund_slot rund_draw_slot(rund_engine *engine) {
-    if (!rund_is_wide(engine))
-        return (rund_slot){rund_next_uint64(engine), 0};
-    uint64_t key = engine->x;
-    return (rund_slot){rund128_draw(engine), key};
+    return rund_is_wide(engine) ? rund128_draw(engine) : (rund_slot){rund_next_uint64(engine), 0};
+}
+
+/* The same, for the slot's random(). A small engine's is the paper's R, and not its word's top. */
+static inline double rund_draw_unit(rund_engine *engine) {
+    return rund_is_wide(engine) ? rund_unit(rund128_draw(engine).word) : rund_next_double(engine);
+}
+
+/* In two's complement. It lacks a term where the engine is `distant`. */
+static inline rund_u128 rund_position_of(const rund_engine *engine) {
+    return rund_u128_add(engine->jumped, rund_u128_signed(engine->direction * engine->odometer));
 }
 
 #endif

@@ -1,26 +1,27 @@
 #include "rund128.h"
 
-#include "words.h"
-
-uint64_t rund128_next_uint64(void *engine) { return rund128_draw(engine); }
+uint64_t rund128_next_uint64(void *engine) { return rund128_draw(engine).word; }
 
 /* NumPy keeps the other half for the next call. That could not be undone, so we drop it. */
-uint32_t rund128_next_uint32(void *engine) { return (uint32_t)(rund128_draw(engine) >> 32); }
+uint32_t rund128_next_uint32(void *engine) { return (uint32_t)(rund128_draw(engine).word >> 32); }
 
-double rund128_next_double(void *engine) { return rund_unit(rund128_draw(engine)); }
+double rund128_next_double(void *engine) { return rund_unit(rund128_draw(engine).word); }
 
-/* By repeated squaring of the step. */
-rund_u128 rund128_iterate(rund_u128 state, rund_affine map, rund_u128 count) {
-    while (count.low | count.high) {
-        if (count.low & 1)
-            state = rund_affine_apply(map, state);
-        map = rund_affine_compose(map, map);
-        count = (rund_u128){count.low >> 1 | count.high << 63, count.high >> 1};
-    }
-    return state;
+rund_engine rund128_from_tape(rund_tape tape) {
+    rund_u128 s = {tape.x, tape.y}, b = {tape.b_low | 1, tape.b_high};
+    bool forwards = rund_tape_direction(&tape) > 0;
+    rund_engine g = {.direction = rund_tape_direction(&tape),
+                     .ahead = rund_wide_map(b, forwards),
+                     .behind = rund_wide_map(b, !forwards),
+                     .jumped = rund_u128_signed(tape.position),
+                     .origin = s};
+    rund128_set(&g, forwards ? s : rund_wide_reverse_step(s, b));
+    return g;
 }
 
-void rund128_leap(rund_engine *g, bool backwards, rund_u128 count) {
-    rund_affine map = backwards == (g->direction > 0) ? g->behind : g->ahead;
-    rund128_set(g, rund128_iterate(rund128_state(g), map, count));
+rund_tape rund128_to_tape(const rund_engine *g, int64_t position) {
+    bool forwards = g->direction > 0;
+    rund_u128 b = forwards ? g->ahead.increment : g->behind.increment;
+    rund_u128 s = forwards ? rund128_state(g) : rund_wide_step(rund128_state(g), b);
+    return (rund_tape){s.low, s.high, b.low ^ !forwards, b.high, position};
 }

@@ -1,6 +1,6 @@
 /* Jumps for m <= 2^32. They rely on the period being m^2. */
+#include "division.h"
 #include "rund.h"
-#include "u128.h"
 
 /* p q + r modulo n, for p, q, r < n. An n of 0 stands for 2^64. */
 static inline uint64_t affine(uint64_t p, uint64_t q, uint64_t r, uint64_t n) {

@@ -2,9 +2,8 @@
 #ifndef RUND_RUND_OUTPUT_H
 #define RUND_RUND_OUTPUT_H
 
-#include "compiler.h"
-#include "u128.h"
-#include "words.h"
+#include "division.h"
+#include "rund_bitgen/side_stream.h"
 
 /* Whether m^2 <= 2^53, so that a double tells every R from its neighbours. */
 RUND_INLINE bool rund_fits_double(uint64_t m) { return m <= 94906265; }

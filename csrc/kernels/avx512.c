@@ -2,46 +2,15 @@
 #include "kernel.h"
 
 #ifdef RUND_X86_KERNELS
-#include <immintrin.h>
+#include "vectors/avx512.h"
 
-#define KERNEL_TARGET RUND_AVX512
-#include "loops.h"
+#include "shortcuts/loops.h"
 
-enum { WIDTH = 8, VECTORS = 4, LANE_COUNT = WIDTH * VECTORS };
+enum { VECTORS = 4, LANE_COUNT = WIDTH * VECTORS };
 
 #define EACH(v)                                                                                    \
     RUND_UNROLL                                                                                    \
     for (int v = 0; v < VECTORS; v++)
-
-typedef uint64_t vector __attribute__((vector_size(64), aligned(8), may_alias));
-typedef double real_vector __attribute__((vector_size(64), aligned(8), may_alias));
-
-static bool supported(void) {
-    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-           __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
-}
-
-RUND_AVX512 RUND_INLINE vector splat(uint64_t word) {
-    return (vector)_mm512_set1_epi64((int64_t)word);
-}
-
-/* The product of the low halves. */
-RUND_AVX512 RUND_INLINE vector half_product(vector p, vector q) {
-    return (vector)_mm512_mul_epu32((__m512i)p, (__m512i)q);
-}
-
-RUND_AVX512 RUND_INLINE vector product(vector p, vector q) {
-    return (vector)_mm512_mullo_epi64((__m512i)p, (__m512i)q);
-}
-
-/* The low half of `low`, under the low half of `high`. */
-RUND_AVX512 RUND_INLINE vector join(vector low, vector high) {
-    return (vector)_mm512_mask_shuffle_epi32((__m512i)low, 0xaaaa, (__m512i)high, _MM_PERM_CCAA);
-}
-
-RUND_AVX512 RUND_INLINE real_vector top_53_bits(vector word) {
-    return (real_vector)_mm512_cvtepi64_pd((__m512i)(word >> 11));
-}
 
 /* The lanes, in registers. x1 is the high half of x. */
 typedef struct {
@@ -77,7 +46,7 @@ RUND_AVX512 RUND_INLINE void store(const registers *r, rund_lanes *lanes) {
 /* A word is made in two stages, and each loop below takes all its vectors through one stage
    before the next, so that the CPU sees independent work close together. */
 RUND_AVX512 RUND_INLINE vector begin_word(const registers *r, int v) {
-    return product(r->y[v] ^ r->y[v] >> 32, splat(RUND128_A));
+    return product(r->y[v] ^ r->y[v] >> 32, splat(RUND_A));
 }
 
 /* This also steps the vector's lanes. */
@@ -235,90 +204,10 @@ RUND_AVX512 static void exponentials(rund_lanes *lanes, size_t count, rund_value
     ziggurat(&rund_exponential_ziggurat, false, lanes, count, (vector *)out, accepted);
 }
 
-/* ---- What shortcuts.h needs ---- */
-
-typedef __mmask8 mask;
-
-RUND_AVX512 RUND_INLINE mask less(real_vector p, real_vector q) {
-    return _mm512_cmp_pd_mask(p, q, _CMP_LT_OQ);
-}
-
-RUND_AVX512 RUND_INLINE mask at_most(real_vector p, real_vector q) {
-    return _mm512_cmp_pd_mask(p, q, _CMP_LE_OQ);
-}
-
-/* For words below 2^63. */
-RUND_AVX512 RUND_INLINE mask is_below(vector p, vector q) {
-    return _mm512_cmplt_epu64_mask((__m512i)p, (__m512i)q);
-}
-
-RUND_AVX512 RUND_INLINE mask is_zero(vector p) {
-    return _mm512_testn_epi64_mask((__m512i)p, (__m512i)p);
-}
-
-RUND_AVX512 RUND_INLINE uint8_t bits_of(mask which) { return which; }
-
-RUND_AVX512 RUND_INLINE real_vector choose(mask which, real_vector yes, real_vector no) {
-    return _mm512_mask_mov_pd(no, which, yes);
-}
-
-RUND_AVX512 RUND_INLINE void store_where(mask which, uint64_t *words, vector new) {
-    _mm512_mask_storeu_epi64(words, which, (__m512i)new);
-}
-
-/* Stores a vector that begins with those lanes, and returns how many they are. */
-RUND_AVX512 RUND_INLINE size_t pack(mask which, uint64_t *words, vector new) {
-    *(vector *)words = (vector)_mm512_maskz_compress_epi64(which, (__m512i)new);
-    return (size_t)__builtin_popcount(which);
-}
-
-RUND_AVX512 RUND_INLINE vector widen(const uint8_t *bytes) {
-    return (vector)_mm512_cvtepu8_epi64(_mm_loadl_epi64((const __m128i *)bytes));
-}
-
-RUND_AVX512 RUND_INLINE vector add_one(mask which, vector counts) {
-    return (vector)_mm512_mask_add_epi64((__m512i)counts, which, (__m512i)counts,
-                                         (__m512i)splat(1));
-}
-
-/* p q + r, rounded once. */
-RUND_AVX512 RUND_INLINE real_vector fused(real_vector p, real_vector q, real_vector r) {
-    return _mm512_fmadd_pd(p, q, r);
-}
-
-RUND_AVX512 RUND_INLINE real_vector square_root(real_vector x) { return _mm512_sqrt_pd(x); }
-
-RUND_AVX512 RUND_INLINE real_vector floor_of(real_vector x) {
-    return _mm512_roundscale_pd(x, _MM_FROUND_FLOOR);
-}
-
-/* For a word of at most 53 bits. */
-RUND_AVX512 RUND_INLINE real_vector real_of(vector word, int bits) {
-    (void)bits;
-    return _mm512_cvtepi64_pd((__m512i)word);
-}
-
-RUND_AVX512 RUND_INLINE real_vector unit_of(vector word) { return top_53_bits(word) * 0x1p-53; }
-
-/* Loads the pairs of words that lie these numbers of bytes into a table. */
-RUND_AVX512 RUND_INLINE void look_up_pairs(const void *table, const volatile uint64_t *offsets,
-                                           vector *firsts, vector *seconds) {
-    __m512 pairs[2];
-    RUND_UNROLL
-    for (int i = 0; i < WIDTH; i++) {
-        __m128 pair = _mm_loadu_ps((const float *)((const char *)table + offsets[i]));
-        pairs[i % 2] =
-            i < 2 ? _mm512_broadcast_f32x4(pair)
-                  : _mm512_mask_broadcast_f32x4(pairs[i % 2], (__mmask16)(15 << i / 2 * 4), pair);
-    }
-    *firsts = (vector)_mm512_unpacklo_pd((__m512d)pairs[0], (__m512d)pairs[1]);
-    *seconds = (vector)_mm512_unpackhi_pd((__m512d)pairs[0], (__m512d)pairs[1]);
-}
-
-#include "shortcuts.h"
+#include "vector_list.h"
 
 const rund_kernel rund_avx512_kernel = {
-    "avx512",     supported, LANE_COUNT,   words,     units,       normals,
-    exponentials, integers,  KERNEL_LOOPS, shortcuts, draw_groups, list_chosen,
+    "avx512",     rund_has_avx512, LANE_COUNT,   words,     units,       normals,
+    exponentials, integers,        KERNEL_LOOPS, shortcuts, draw_groups, list_chosen,
 };
 #endif

@@ -1,10 +1,5 @@
 #include "kernel.h"
 
-#ifdef __GLIBC__
-#include <gnu/libc-version.h>
-#include <stdlib.h>
-#endif
-
 static const rund_kernel *const kernels[] = {
 #ifdef RUND_X86_KERNELS
     &rund_avx512_kernel,
@@ -14,18 +9,6 @@ static const rund_kernel *const kernels[] = {
 };
 
 const rund_kernel *rund_selected_kernel = &rund_scalar_kernel;
-
-bool rund_libm_is_nearly_exact;
-
-/* glibc's functions have been, since 2.28. */
-static bool libm_is_nearly_exact(void) {
-#ifdef __GLIBC__
-    const char *version = gnu_get_libc_version();
-    return !strncmp(version, "2.", 2) && atoi(version + 2) >= 28;
-#else
-    return false;
-#endif
-}
 
 static const rund_kernel *supported_kernel(size_t index) {
     for (size_t i = 0; i < sizeof kernels / sizeof *kernels; i++)
@@ -41,7 +24,7 @@ const char *rund_kernel_name(size_t index) {
 
 const char *rund_select_kernel(const char *name) {
     const rund_kernel *kernel;
-    rund_libm_is_nearly_exact = libm_is_nearly_exact();
+    rund_examine_libm();
     for (size_t i = 0; (kernel = supported_kernel(i)); i++) {
         if (!*name || !strcmp(name, kernel->name)) {
             rund_selected_kernel = kernel;
@@ -50,10 +33,6 @@ const char *rund_select_kernel(const char *name) {
     }
     return NULL;
 }
-
-const uint16_t rund_set_bits[16][4] = {{0},    {0},       {1},       {0, 1},      {2},    {0, 2},
-                                       {1, 2}, {0, 1, 2}, {3},       {0, 3},      {1, 3}, {0, 1, 3},
-                                       {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3}};
 
 void rund_list_chosen(const uint8_t *chosen, size_t count, uint64_t *places) {
     const rund_kernel *kernel = rund_kernel_for(count);

@@ -2,15 +2,13 @@
 #ifndef RUND_KERNEL_H
 #define RUND_KERNEL_H
 
-#include "brownian/pieces.h"
-#include "engine/rund128.h"
-#include "samplers/sampler.h"
-#include "samplers/ziggurat.h"
+#include "api.h"
+#include "shortcuts/keys.h"
+#include "shortcuts/pieces.h"
+#include "shortcuts/shortcut.h"
+#include "vectors/platform.h"
 
-enum {
-    RUND_BLOCK = 2048,   /* the slots that are worked on at once; they stay in the cache */
-    RUND_MAX_LANES = 32, /* a multiple of every kernel's lane count */
-};
+enum { RUND_MAX_LANES = 32 }; /* a multiple of every kernel's lane count */
 
 /* Rund128's states at consecutive slots. Each lane jumps by the lane count.
 
@@ -52,21 +50,23 @@ typedef struct {
     void (*integers)(rund_lanes *lanes, size_t count, uint64_t low, uint32_t range, rund_value *out,
                      rund_accepted *accepted);
 
-    /* These take any count; see loops.h. */
+    /* These take any count; see shortcuts/loops.h. */
     void (*keys)(uint64_t first, uint64_t increment, size_t count, uint64_t *out);
-    void (*rescale)(rund_value *values, size_t count, double loc, double scale);
+    void (*rescale)(rund_basic basic, const rund_parameters *p, size_t count, rund_value *values);
     void (*short_units)(rund_value *values, size_t count);
     void (*narrow)(const rund_value *values, size_t count, bool real, size_t size, void *out);
     bool (*within)(const rund_value *values, size_t count, uint64_t low, uint64_t high);
     bool (*rising)(const int64_t *indices, size_t count);
     void (*side_words)(const uint64_t *words, const uint64_t *keys, size_t count, uint64_t offset,
                        uint64_t *out);
-    const rund_path_loops *path;
+    void (*split)(rund_piece whole, const rund_split *law, const double *x, const double *y,
+                  size_t count, rund_piece out);
+    void (*join)(rund_piece sum, const rund_join *join, size_t count);
 
-    /* The scalar kernel has none of these; see shortcuts.h. */
+    /* The scalar kernel has none of these; see vector_list.h. */
     rund_shortcut *const *shortcuts; /* for each row of the table, or NULL */
     /* Passes a slot of each branch, or if `chosen` is not NULL, of those for which it is not 0.
- Returns false if a position has wrapped round. */
+       Returns false if a position has wrapped round. */
     bool (*draw_groups)(rund_group *groups, size_t count, const uint8_t *chosen, uint64_t *words,
                         uint64_t *keys);
     /* Lists the places of the bytes that are not 0, as far as whole vectors go. Returns how far. */
@@ -75,14 +75,11 @@ typedef struct {
 
 extern const rund_kernel rund_scalar_kernel, rund_avx2_kernel, rund_avx512_kernel;
 
-/* The places of the bits that are set in each number. */
-extern const uint16_t rund_set_bits[16][4];
-
 /* The one that rund_select_kernel picked. */
 extern const rund_kernel *rund_selected_kernel;
 
-/* Whether exp, log and pow are known to err by barely more than half an ulp. */
-extern bool rund_libm_is_nearly_exact;
+/* Lists the places of the bytes that are not 0. There must be room for eight more. */
+void rund_list_chosen(const uint8_t *chosen, size_t count, uint64_t *places);
 
 /* The one to use for so many elements. For a few, waking the vector units costs too much. */
 static inline const rund_kernel *rund_kernel_for(size_t count) {

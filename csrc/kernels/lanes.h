@@ -12,13 +12,13 @@ const rund_kernel *rund_open_lanes(rund_lanes *lanes, const rund_engine *engine,
 const rund_kernel *rund_open_lanes_at(rund_lanes *lanes, rund_u128 state, rund_affine step,
                                       size_t count);
 
-/* 1 + a + ... + a^(i-1) (mod 2^64), made by tools/tables.py. With it any key of a block is one
-   multiplication away, so the kernels need not store the keys, few of which are wanted. */
-extern const uint64_t rund_key_sums[RUND_BLOCK];
+/* Passes a whole number of lanes, and at most a block, of the engine whose increment is b.
+   Reals come before any loc and scale. Integers need scalar parameters and a span below
+   UINT32_MAX; the others ignore `p`. */
+void rund_run_lanes(rund_basic basic, const rund_kernel *kernel, rund_lanes *lanes, uint64_t b,
+                    const rund_value *p, size_t count, rund_value *out);
 
-/* The key of the slot i after the one whose key is `first`, given b (mod 2^64). */
-static inline uint64_t rund_key_after(uint64_t first, uint64_t b, size_t i) {
-    return first + rund_key_sums[i] * ((RUND128_A - 1) * first + b);
-}
+/* Standard normals from at most a block of slots of a Rund128 with this state and increment. */
+void rund_draw_normals(rund_u128 state, rund_u128 b, size_t count, rund_value *out);
 
 #endif

@@ -2,7 +2,7 @@
 #include "kernel.h"
 
 #define KERNEL_TARGET
-#include "loops.h"
+#include "shortcuts/loops.h"
 
 static bool supported(void) { return true; }
 
@@ -38,7 +38,7 @@ RUND_INLINE void run(enum job job, rund_lanes *lanes, size_t count, uint64_t low
     rund_affine stride = lanes->stride;
     rund_u128 state = {lanes->x[0], lanes->y[0]};
     for (size_t i = 0; i < count; i++) {
-        uint64_t word = rund128_output(state);
+        uint64_t word = rund_dxsm(state);
         if (!RUND_LIKELY(convert(job, word, low, range, &out[i]))) {
             out[i].word = word;
             accepted->bits[i / 64] &= ~(UINT64_C(1) << i % 64);

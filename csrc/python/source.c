@@ -1,318 +1,150 @@
-/* The Python type Source. source[job, *arguments] does one job under the source's lock, and
-   either returns or moves nothing. rund_bitgen/_core.py lists the jobs.
-
-   It is a subscript and not a call because of Ctrl-C. CPython looks for signals after every call
-   of a C function, and would raise KeyboardInterrupt inside our method, after its slots were
-   taken. It does not look after a subscript, nor on returning from a Python function. */
-#define RUND_IMPORTS_NUMPY
+/* The Python type Source: slots under a lock. rund_bitgen/_core/source.py describes it. */
 #include "python.h"
 
 #include <structmember.h>
 
-#include "samplers/numpy.h"
+typedef rund_source_object source;
 
-typedef struct {
-    PyObject_HEAD rund_source slots;
-    bool single; /* a tape or one branch, whose results have no axis for the branches */
-    Py_ssize_t workers;
-    PyObject *lock;
-    PyObject *acquire, *release; /* its methods, from when they are first needed */
-    PyObject *owner;             /* a list, which keeps the memory alive; see run_atomically */
-    PyObject *spare;             /* a NumPy generator that reads `substream` */
-    rund_substream *substream;
-    unsigned long long address; /* of the engine */
-    rund_engine own;            /* for a source that is given neither an engine nor groups */
-} source;
-
-/* A job's number, where it is not that of a row or else a motion. */
-enum { ATOMIC = -1, WHOLE = -2, BRANCHES = -3, GENERATOR = -4, BIND = -5, MOTIONS = RUND_ROWS };
-
-static PyObject *jobs; /* from name to number */
-
-enum { LONG_JOB = 500 }; /* slots, for which the GIL is released */
-
-static PyObject *fault(rund_status status) {
-    if (status == RUND_NO_MEMORY)
-        return PyErr_NoMemory();
-    PyErr_SetString(PyExc_ValueError,
-                    status == RUND_BAD_POSITION
-                        ? "a branch's position must fit in an int64, and this would take it past"
-                        : "direction must be 1 or -1");
-    return NULL;
-}
-
-static bool succeeded(PyObject *result) {
-    Py_XDECREF(result);
-    return result != NULL;
-}
-
-static bool lock(source *self) {
-    if (!self->acquire)
-        self->acquire = PyObject_GetAttrString(self->lock, "acquire");
-    if (self->acquire && !self->release)
-        self->release = PyObject_GetAttrString(self->lock, "release");
-    return self->release && succeeded(PyObject_CallNoArgs(self->acquire));
-}
-
-/* Passes on a job's result, or its failure. */
-static PyObject *unlock(source *self, PyObject *result) {
-    PyObject *type = NULL, *value = NULL, *traceback = NULL;
-    if (!result)
-        PyErr_Fetch(&type, &value, &traceback);
-    bool released = succeeded(PyObject_CallNoArgs(self->release));
-    if (!result)
-        PyErr_Restore(type, value, traceback);
-    else if (!released)
-        Py_CLEAR(result);
-    return result;
-}
-
-/* Lets the period watch see the next `total` slots, if they could reach the period. */
-static bool watch(source *self, size_t total) {
-    const rund_engine *engine = self->slots.engine;
-    if (!engine || (rund_is_wide(engine) && !engine->far) || self->slots.indices)
-        return true;
-    return succeeded(PyObject_CallMethod((PyObject *)self, "expect", "n", (Py_ssize_t)total));
-}
-
-/* Ends a job that took `total` slots. If it was interrupted meanwhile, it gives them back. */
-static PyObject *settle(source *self, size_t total, PyObject *result) {
-    if (result && !PyErr_CheckSignals())
-        return result;
-    Py_XDECREF(result);
-    rund_give_back(&self->slots, total);
-    return NULL;
-}
-
-static PyThreadState *leave_python(size_t total) {
-    return total >= LONG_JOB ? PyEval_SaveThread() : NULL;
-}
-
-static void enter_python(PyThreadState *thread) {
-    if (thread)
-        PyEval_RestoreThread(thread);
-}
-
-/* ---- Values ---- */
-
-static Py_ssize_t threads_for(source *self, const rund_request *request) {
-    if (self->workers > 0 || rund_useful_parts(request) < 2)
-        return self->workers > 0 ? self->workers : 1;
-    PyObject *cores = PyObject_CallMethod((PyObject *)self, "cores", NULL);
-    Py_ssize_t count = cores ? PyLong_AsSsize_t(cores) : -1;
-    Py_XDECREF(cores);
-    return count;
-}
-
-static PyObject *fill(source *self, rund_call *call) {
-    size_t total = call->request.total;
-    Py_ssize_t workers = threads_for(self, &call->request);
-    if (workers < 0 || !watch(self, total))
-        return NULL;
-    PyThreadState *thread = leave_python(total);
-    rund_status status =
-        rund_fill(&self->slots, &call->request, (size_t)workers, rund_run_on_threads);
-    enter_python(thread);
-    return status ? fault(status) : settle(self, total, rund_call_result(call));
-}
-
-static PyObject *draw(source *self, const rund_row *method, PyObject *key, bool checked) {
-    rund_call call;
-    rund_reading reading =
-        rund_call_open(&call, method, key, self->single ? -1 : self->slots.count, checked);
-    PyObject *result = reading == RUND_PLAIN && lock(self) ? unlock(self, fill(self, &call)) : NULL;
-    rund_call_close(&call);
-    if (reading != RUND_NOT_PLAIN)
-        return result;
-    if (checked)
-        return PyErr_Format(PyExc_ValueError, "the parameters of %s are not valid",
-                            method->about.name);
-    PyObject *plain = PyObject_CallMethod((PyObject *)self, "plain", "(O)", key);
-    result = plain ? draw(self, method, plain, true) : NULL;
-    Py_XDECREF(plain);
-    return result;
-}
-
-/* ---- The other jobs, which hold the lock throughout ---- */
-
-/* Calls function(*arguments), with `first` before them if it is not NULL. */
-static PyObject *call_function(PyObject *key, PyObject *first) {
-    PyObject *function = PyTuple_GetItem(key, 1);
-    PyObject *arguments = function ? PyTuple_GetSlice(key, first ? 1 : 2, PY_SSIZE_T_MAX) : NULL;
-    if (!arguments)
-        return NULL;
-    if (first)
-        PyTuple_SetItem(arguments, 0, Py_NewRef(first));
-    PyObject *result = PyObject_Call(function, arguments, NULL);
-    Py_DECREF(arguments);
-    return result;
-}
-
-static bool make_spare(source *self) {
-    PyObject *pair = PyObject_CallMethod((PyObject *)self, "spare", NULL), *spare;
-    unsigned long long address;
-    bool made = pair && PyArg_ParseTuple(pair, "OK", &spare, &address);
-    if (made && !self->spare) {
-        self->spare = Py_NewRef(spare);
-        self->substream = (rund_substream *)(uintptr_t)address;
-    }
-    Py_XDECREF(pair);
-    return made;
-}
-
-static PyObject *call_on_substream(source *self, PyObject *key) {
-    if ((!self->spare && !make_spare(self)) || !watch(self, 1))
-        return NULL;
-    rund_substream outer = *self->substream; /* an argument's own code may draw from us */
-    *self->substream = rund_substream_at(rund_draw_slot(self->slots.engine));
-    PyObject *result = call_function(key, self->spare);
-    *self->substream = outer;
-    return result;
-}
-
-/* Runs Python code on a tape. If that fails, this puts back the engine, and the owner's first
-   item, which is the part of the state that Python holds. */
-static PyObject *run_atomically(source *self, PyObject *key, bool on_substream) {
-    rund_engine before = *self->slots.engine;
-    PyObject *notes = Py_XNewRef(PyList_GetItem(self->owner, 0));
-    if (!notes)
-        return NULL;
-    PyObject *result = on_substream ? call_on_substream(self, key) : call_function(key, NULL);
-    if (result && !PyErr_CheckSignals()) {
-        Py_DECREF(notes);
-        return result;
-    }
-    Py_XDECREF(result);
-    *self->slots.engine = before;
-    PyList_SetItem(self->owner, 0, notes);
-    return NULL;
-}
-
-static PyObject *move(source *self, rund_motion motion, PyObject *values) {
-    int64_t number;
-    bool each = PyArray_Check(values);
-    if (!each && (number = PyLong_AsLongLong(values)) == -1 && PyErr_Occurred())
-        return NULL;
-    PyThreadState *thread = leave_python((size_t)self->slots.count);
-    rund_status status = rund_move(&self->slots, motion,
-                                   each ? PyArray_DATA((PyArrayObject *)values) : &number, each);
-    enter_python(thread);
-    return status ? fault(status) : Py_NewRef(Py_None);
-}
-
-/* Starts the new source's branches, or its engine. */
-static PyObject *branch(source *self, const source *new, bool generator) {
-    size_t total = generator ? 1 : (size_t)new->slots.count;
-    if (!watch(self, total))
-        return NULL;
-    PyThreadState *thread = leave_python(total);
-    rund_status status = generator ? rund_draw_generator(&self->slots, new->slots.engine)
-                                   : rund_draw_branches(&self->slots, total, new->slots.groups);
-    enter_python(thread);
-    return status ? fault(status) : settle(self, total, Py_NewRef(Py_None));
-}
-
-static PyObject *do_job(source *self, long job, PyObject *key) {
-    PyObject *argument = PyTuple_GetItem(key, 1);
-    if (!argument)
-        return NULL;
-    if (job == ATOMIC || job == WHOLE)
-        return run_atomically(self, key, job == WHOLE);
-    if (job == BRANCHES || job == GENERATOR)
-        return branch(self, (source *)argument, job == GENERATOR);
-    return move(self, (rund_motion)(job - MOTIONS), argument);
-}
-
-/* It needs no lock, as nothing can draw through the capsule yet. */
-static PyObject *bind(source *self, PyObject *key) {
-    void *bitgen = PyCapsule_GetPointer(PyTuple_GetItem(key, 1), "BitGenerator");
-    if (bitgen)
-        rund_bind(self->slots.engine, PyTuple_GetItem(key, 2) == Py_True, bitgen);
-    return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
-}
-
-static PyObject *subscript(PyObject *object, PyObject *key) {
-    source *self = (source *)object;
-    PyObject *name = PyTuple_GetItem(key, 0);
-    PyObject *number = name ? PyDict_GetItemWithError(jobs, name) : NULL;
-    if (!number || !self->owner)
-        return PyErr_Occurred() ? NULL : PyErr_Format(PyExc_KeyError, "no job %R", name);
-    long job = PyLong_AsLong(number);
-    if (job >= 0 && job < RUND_ROWS)
-        return draw(self, rund_row_of(rund_distribution_at((size_t)job)), key, false);
-    if (job == BIND)
-        return bind(self, key);
-    return lock(self) ? unlock(self, do_job(self, job, key)) : NULL;
-}
-
-/* ---- The type ---- */
+static PyObject *source_type;
 
 static int initialise(PyObject *object, PyObject *arguments, PyObject *keywords) {
     source *self = (source *)object;
-    PyObject *lock, *owner;
+    PyObject *home, *workers, *keeper = Py_None;
     unsigned long long engine = 0, groups = 0, indices = 0;
-    long long start = 0, step = 1, count = 1;
-    int single = true;
-    if (self->owner || keywords) {
+    long long count = 1;
+    if (self->home || keywords) {
         PyErr_SetString(PyExc_TypeError, "a source is initialised once, by position");
         return -1;
     }
-    if (!PyArg_ParseTuple(arguments, "OO!n|KKLLLKp", &lock, &PyList_Type, &owner, &self->workers,
-                          &engine, &groups, &start, &step, &count, &indices, &single))
+    if (!PyArg_ParseTuple(arguments, "OO!|OKKLK", &home, &PyLong_Type, &workers, &keeper, &engine,
+                          &groups, &count, &indices))
         return -1;
-    self->address = engine = engine || groups ? engine : (uintptr_t)&self->own;
-    self->slots = (rund_source){
-        (rund_engine *)(uintptr_t)engine,   (rund_group *)(uintptr_t)groups, start, step, count,
-        (const int64_t *)(uintptr_t)indices};
-    self->single = single;
-    self->lock = Py_NewRef(lock);
-    self->owner = Py_NewRef(owner);
+    bool is_home = !PyObject_TypeCheck(home, (PyTypeObject *)source_type);
+    if (is_home && !engine && !groups &&
+        !(engine = (uintptr_t)(self->engine = PyMem_Calloc(1, sizeof *self->engine)))) {
+        PyErr_NoMemory();
+        return -1;
+    }
+    self->slots =
+        (rund_source){is_home ? (rund_engine *)(uintptr_t)engine : ((source *)home)->slots.engine,
+                      (rund_group *)(uintptr_t)groups,
+                      0,
+                      1,
+                      count,
+                      (const int64_t *)(uintptr_t)indices};
+    self->single = !groups;
+    self->workers = Py_NewRef(workers);
+    self->threads = PyNumber_AsSsize_t(workers, NULL);
+    self->keeper = Py_NewRef(keeper);
+    self->home = is_home ? self : (source *)Py_NewRef(home);
+    self->lock = is_home ? Py_NewRef(home) : NULL;
     return 0;
 }
 
-/* Nothing that it holds refers back to it, so it need not take part in garbage collection. */
+/* Only a watcher refers back to it, and that is taken away when its block ends. So it need not take
+   part in garbage collection. */
 static void deallocate(PyObject *object) {
     source *self = (source *)object;
     PyTypeObject *type = Py_TYPE(object);
-    Py_XDECREF(self->lock);
-    Py_XDECREF(self->acquire);
-    Py_XDECREF(self->release);
-    Py_XDECREF(self->owner);
-    Py_XDECREF(self->spare);
+    PyObject *held[] = {
+        self->workers, self->keeper,  self->borrower,
+        self->lock,    self->acquire, self->release,
+        self->notes,   self->watcher, self->home == self ? NULL : (PyObject *)self->home};
+    for (size_t i = 0; i < sizeof held / sizeof *held; i++)
+        Py_XDECREF(held[i]);
+    PyMem_Free(self->indices);
+    PyMem_Free(self->engine);
     ((freefunc)PyType_GetSlot(type, Py_tp_free))(object);
     Py_DECREF(type);
 }
 
-static bool add_row(const char *name, size_t number) {
-    PyObject *value = PyLong_FromSize_t(number);
-    bool added = value && !PyDict_SetItemString(jobs, name, value);
-    Py_XDECREF(value);
-    return added;
+/* The attributes that its home holds, by their offsets. */
+static PyObject **shared(PyObject *object, void *offset) {
+    source *home = ((source *)object)->home;
+    if (!home)
+        PyErr_SetString(PyExc_TypeError, "this source is not initialised");
+    return home ? (PyObject **)((char *)home + (uintptr_t)offset) : NULL;
 }
 
-void *rund_source_type(void) {
-    static PyMemberDef members[] = {
-        {"lock", T_OBJECT_EX, offsetof(source, lock), READONLY, NULL},
-        {"owner", T_OBJECT_EX, offsetof(source, owner), READONLY, NULL},
-        {"address", T_ULONGLONG, offsetof(source, address), READONLY, NULL},
-        {NULL, 0, 0, 0, NULL}};
-    static PyType_Slot slots[] = {{Py_tp_members, members},
-                                  {Py_tp_new, (void *)PyType_GenericNew},
-                                  {Py_tp_init, (void *)initialise},
-                                  {Py_tp_dealloc, (void *)deallocate},
-                                  {Py_mp_subscript, (void *)subscript},
-                                  {0, NULL}};
-    static PyType_Spec spec = {"rund_bitgen._core.Source", sizeof(source), 0,
-                               Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE, slots};
-    if (_import_array() < 0)
+static PyObject *get_shared(PyObject *object, void *offset) {
+    PyObject **place = shared(object, offset);
+    return place ? Py_NewRef(*place ? *place : Py_None) : NULL;
+}
+
+static int set_shared(PyObject *object, PyObject *value, void *offset) {
+    PyObject **place = shared(object, offset), *old = place ? *place : NULL;
+    if (place)
+        *place = value == Py_None ? NULL : Py_XNewRef(value);
+    Py_XDECREF(old);
+    return place ? 0 : -1;
+}
+
+static PyObject *get_fields(PyObject *object, void *unused) {
+    (void)unused;
+    const rund_source *s = &((source *)object)->slots;
+    return Py_BuildValue("LLLLLLL", (long long)(intptr_t)s->engine, (long long)(intptr_t)s->groups,
+                         (long long)s->start, (long long)s->step, (long long)s->count,
+                         (long long)(intptr_t)s->indices, (long long)((source *)object)->threads);
+}
+
+static PyObject *get_address(PyObject *object, void *is_engine) {
+    rund_source *slots = &((source *)object)->slots;
+    return PyLong_FromVoidPtr(is_engine ? (void *)slots->engine : slots);
+}
+
+typedef rund_status reader(const rund_source *slots, int64_t *out);
+
+static rund_status numbers(const rund_source *slots, int64_t *out) {
+    for (size_t i = 0; i < (size_t)slots->count; i++)
+        out[i] = rund_view_at(slots, i);
+    return RUND_OK;
+}
+
+static reader *readers[] = {rund_positions, rund_directions, numbers};
+
+/* A fresh array, or an int for a single branch. */
+static PyObject *get_each(PyObject *object, void *which) {
+    source *self = (source *)object;
+    int64_t one;
+    PyObject *array =
+        self->single ? Py_NewRef(Py_None)
+                     : PyArray_EMPTY(1, &(npy_intp){(npy_intp)self->slots.count}, NPY_INT64, 0);
+    if (!array || !shared(object, NULL) || !rund_lock(self)) {
+        Py_XDECREF(array);
         return NULL;
-    rund_read_numpy_layers();
-    jobs = Py_BuildValue("{sisisisisisisisisi}", "bind", BIND, "atomic", ATOMIC, "whole", WHOLE,
-                         "branches", BRANCHES, "generator", GENERATOR, "reverse",
-                         MOTIONS + RUND_REVERSE, "face", MOTIONS + RUND_FACE, "advance",
-                         MOTIONS + RUND_ADVANCE, "seek", MOTIONS + RUND_SEEK);
-    for (size_t number = 0; number < RUND_ROWS; number++)
-        if (!jobs || !add_row(rund_distribution_at(number)->name, number))
-            return NULL;
-    return PyType_FromSpec(&spec);
+    }
+    (*(reader **)which)(&self->slots, self->single ? &one : PyArray_DATA((PyArrayObject *)array));
+    if (self->single)
+        Py_DECREF(array);
+    return rund_unlock(self, self->single ? PyLong_FromLongLong(one) : array);
+}
+
+PyObject *rund_make_source_type(void) {
+    static PyMemberDef members[] = {
+        {"workers", T_OBJECT_EX, offsetof(source, workers), READONLY, NULL},
+        {"single", T_BOOL, offsetof(source, single), READONLY, NULL},
+        {"count", T_LONGLONG, offsetof(source, slots.count), READONLY, NULL},
+        {NULL, 0, 0, 0, NULL}};
+    static PyGetSetDef attributes[] = {
+        {"home", get_shared, NULL, NULL, (void *)offsetof(source, home)},
+        {"lock", get_shared, NULL, NULL, (void *)offsetof(source, lock)},
+        {"notes", get_shared, set_shared, NULL, (void *)offsetof(source, notes)},
+        {"watcher", get_shared, set_shared, NULL, (void *)offsetof(source, watcher)},
+        {"fields", get_fields, NULL, NULL, NULL},
+        {"address", get_address, NULL, NULL, NULL},
+        {"engine_address", get_address, NULL, NULL, members},
+        {"positions", get_each, NULL, NULL, &readers[0]},
+        {"directions", get_each, NULL, NULL, &readers[1]},
+        {"numbers", get_each, NULL, NULL, &readers[2]},
+        {NULL, NULL, NULL, NULL, NULL}};
+    PyType_Slot slots[] = {{Py_tp_members, members},
+                           {Py_tp_getset, attributes},
+                           {Py_tp_new, (void *)PyType_GenericNew},
+                           {Py_tp_init, (void *)initialise},
+                           {Py_tp_dealloc, (void *)deallocate},
+                           {Py_mp_subscript, (void *)rund_do_job},
+                           {0, NULL}};
+    PyType_Spec spec = {"rund_bitgen._core.Source", sizeof(source), 0,
+                        Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE, slots};
+    return Py_XNewRef(source_type = PyType_FromSpec(&spec));
 }

@@ -1,4 +1,4 @@
-/* The definitions that are not inline, their shortcuts that need no kernel, and what they share.
+/* The definitions that are not inline, and what they share.
 
    Each follows its published method, with NumPy's choice of words and order of operations, so
    that it gives NumPy's value wherever that is right. docs/stability.md lists the corrections. */
@@ -8,9 +8,9 @@
 #include <float.h>
 #include <math.h>
 
-#include "numpy.h"
+#include "numpy_ziggurats.h"
 
-/* gamma.c */
+/* gamma.c and gamma_float32.c */
 rund_definition rund_sample_standard_gamma, rund_sample_standard_gamma_float32, rund_sample_gamma,
     rund_sample_chisquare, rund_sample_beta, rund_sample_f, rund_sample_standard_t,
     rund_sample_noncentral_chisquare, rund_sample_noncentral_f;
@@ -26,19 +26,16 @@ int64_t rund_next_poisson(rund_side_stream *side, double rate);
 
 /* binomial.c; see binomial.h too */
 rund_definition rund_sample_binomial;
-rund_shortcut rund_binomials_in_a_batch;
 
 /* counts.c */
 rund_definition rund_sample_geometric, rund_sample_logseries, rund_sample_zipf;
-rund_shortcut rund_geometrics_in_a_batch, rund_zipfs_in_a_batch;
 #define RUND_SEARCHED_CHANCE (1.0 / 3) /* the least p for which `geometric` searches */
 /* Rounding can leave its sums a few units short of 1. So it passes over a slot's word that is
    within 2^-46 of 1, which is more than they can lose. */
 #define RUND_UNSEARCHED_WORD (UINT64_MAX << 18)
 
-/* vonmises.c and numpy.c */
+/* vonmises.c and hypergeometric.c */
 rund_definition rund_sample_vonmises, rund_sample_hypergeometric;
-rund_shortcut rund_hypergeometrics_in_a_batch; /* hypergeometric.c */
 
 /* Below this a double has lost so many bits that going through its logarithm is more accurate. */
 #define RUND_TINY 0x1p-1030
@@ -49,10 +46,9 @@ rund_shortcut rund_hypergeometrics_in_a_batch; /* hypergeometric.c */
 #define RUND_LARGEST_WHOLE 9e15
 #define RUND_PI 3.14159265358979323846
 
-/* A source of uniforms, for the samplers that also run on a substream. */
-typedef double rund_uniforms(void *state);
-
-static inline double rund_side_uniforms(void *side) { return rund_side_unit(side); }
+/* log(k!) for k below RUND_FACTORIALS, correctly rounded, from tools/tables.py. */
+enum { RUND_FACTORIALS = 126 };
+extern const double rund_log_factorials[RUND_FACTORIALS];
 
 /* Without a call, which plain x86-64 would need. */
 RUND_INLINE double rund_floor(double x) {

@@ -1,54 +1,16 @@
 /* The gamma distribution, and those that are made of it. */
+#include "gamma.h"
+
 #include "johnk.h"
 
-/* The value is base^(1 / root), which still tells its logarithm where it has underflowed. */
-typedef struct {
-    double value, base, root;
-} variate;
+typedef rund_variate variate;
 
 static variate plain(double value) { return (variate){value, value, 1}; }
 
 static double log_of(variate x) { return log(x.base) / x.root; }
 
-/* For a shape below 1: a power of a uniform with an exponential tail, and an exponential to decide
-   (after Ahrens and Dieter, 1974). */
-RUND_INLINE variate small_gamma(rund_side_stream *side, double shape) {
-    for (;;) {
-        double base = rund_side_unit(side), allowed = rund_next_exponential(side);
-        if (base > 1 - shape) {
-            double excess = -log((1 - base) / shape);
-            base = 1 - shape + shape * excess;
-            allowed += excess;
-        }
-        double x = pow(base, 1 / shape);
-        if (x <= allowed)
-            return (variate){x, base, shape};
-    }
-}
-
-/* Marsaglia and Tsang (2000), in their letters. */
-RUND_INLINE double large_gamma(rund_side_stream *side, double shape) {
-    double d = shape - 1.0 / 3, c = 1 / sqrt(9 * d);
-    for (;;) {
-        double x = rund_next_normal(side), t = c * x, v = 1 + t;
-        if (v <= 0)
-            continue;
-        double u = rund_side_unit(side), square = x * x;
-        /* The exact test would reject with a chance below 1e-23. From 1e40, v is rightly 1. */
-        if (shape > RUND_HUGE_SHAPE && shape < 1e40)
-            return d + d * (t * (3 + t * (3 + t)));
-        v = v * v * v;
-        if (u < 1 - 0.0331 * square * square || log(u) < 0.5 * square + d * (1 - v + log(v)))
-            return d * v;
-    }
-}
-
 RUND_INLINE variate next_gamma(rund_side_stream *side, double shape) {
-    if (!(shape <= 1))
-        return plain(large_gamma(side, shape));
-    if (shape == 1)
-        return plain(rund_next_exponential(side));
-    return shape == 0 ? plain(0) : small_gamma(side, shape);
+    return rund_gamma(rund_side_words, side, shape, true);
 }
 
 double rund_next_gamma(rund_side_stream *side, double shape) {
@@ -63,14 +25,6 @@ RUND_INLINE variate next_half_chisquare(rund_side_stream *side, double df) {
 rund_value rund_sample_standard_gamma(rund_slot slot, const rund_value *p) {
     rund_side_stream side = rund_side_open(slot);
     return rund_real(next_gamma(&side, p[0].real).value);
-}
-
-/* Outside these shapes, NumPy's 24-bit uniforms and arithmetic spoil the law. */
-rund_value rund_sample_standard_gamma_float32(rund_slot slot, const rund_value *p) {
-    float shape = (float)p[0].real;
-    if (shape < 1e-4f || shape > 1e8f)
-        return rund_sample_standard_gamma(slot, &(rund_value){.real = shape});
-    return rund_real(rund_numpy_gamma_float32(slot, shape));
 }
 
 rund_value rund_sample_gamma(rund_slot slot, const rund_value *p) {
@@ -91,7 +45,7 @@ rund_value rund_sample_beta(rund_slot slot, const rund_value *p) {
     rund_side_stream side = rund_side_open(slot);
     double a = p[0].real, b = p[1].real, complement;
     if (a <= 1 && b <= 1)
-        return rund_real(rund_johnk(rund_side_uniforms, &side, a, b, &complement));
+        return rund_real(rund_johnk(rund_side_words, &side, a, b, &complement));
     double x = next_gamma(&side, a).value, y = next_gamma(&side, b).value;
     if (isinf(x + y))
         return rund_real(1 / (1 + y / x));

@@ -1,80 +1,50 @@
-/* A shortcut for NumPy's hypergeometric, where that is Stadlober's ratio of uniforms (1989). It
-   makes the set-up once, and tabulates the probabilities. */
-#include "definitions.h"
+#include "hypergeometric.h"
 
-enum { REACH = 127 }; /* the counts on each side of the mode that are tabulated */
-
-/* The method counts the rarer colour, in the lesser of the sample and what is left. */
-typedef struct {
-    double rare, common, sample;
-    double centre, width, end, mode; /* of the hat */
-    double margin;
-} hat;
-
-/* Sets chances[j] to the probability of mode + j over that of the mode. */
-static void tabulate(const hat *t, double *chances) {
-    chances[0] = 1;
-    for (int side = -1; side <= 1; side += 2) {
-        for (int j = side; j * side <= REACH; j += side) {
-            double k = t->mode + j + (side < 0); /* the greater of two neighbours */
-            double over = (t->rare - k + 1) * (t->sample - k + 1);
-            double under = k * (t->common - t->sample + k);
-            double ratio = side > 0 ? over / under : under / over;
-            chances[j] = over > 0 && k > 0 ? chances[j - side] * ratio : NAN;
-        }
-    }
+static double log_factorial(int64_t n) {
+    if (n < RUND_FACTORIALS)
+        return rund_log_factorials[n];
+    double x = (double)n, series = 1 / x * (1.0 / 12 - 1 / (360 * x * x));
+    return (x + 0.5) * log(x) - x + (0.9189385332046728 /* log(2 pi) / 2 */ + series);
 }
 
-/* Returns the count, or -1 for the definition to decide. */
-RUND_INLINE int64_t attempt(rund_slot slot, const hat *t, const double *chances) {
-    for (rund_side_stream side = rund_side_open(slot);;) {
-        double u = rund_side_unit(&side), v = rund_side_unit(&side);
-        double x = t->centre + t->width * (v - 0.5) / u, k = rund_floor(x);
-        /* For a NumPy whose compiler fused some of that arithmetic. */
-        if (!(fabs(x - k - 0.5) < 0.5 - 0x1p-40 * RUND_MARGINS * (fabs(x) + t->centre)))
-            return -1;
-        if (x < 0 || k > t->rare || k > t->sample || x > t->end + 1)
+/* Less the log of a count's probability, but for a constant. */
+static double surprise(const rund_hrua *t, int64_t k) {
+    return log_factorial(k) + log_factorial(t->rare - k) + log_factorial(t->sample - k) +
+           log_factorial(t->common - t->sample + k);
+}
+
+static int64_t by_ratio_of_uniforms(rund_side_stream *side, const rund_value *p) {
+    rund_hrua t = rund_hrua_for(p);
+    for (double least = surprise(&t, t.mode);;) {
+        double u = rund_side_unit(side), x = rund_hrua_point(&t, u, rund_side_unit(side));
+        if (!(x >= 0 && x < t.end))
             continue;
-        if (x > t->end - 2 || fabs(k - t->mode) > REACH)
-            return -1;
-        /* The definition's squeezes imply this test, but for their own rounding. */
-        double gap = chances[(int)(k - t->mode)] - u * u;
-        if (!(fabs(gap) > t->margin * u * u))
-            return -1;
-        if (gap > 0)
-            return (int64_t)k;
+        /* The test is 2 log u <= height. Two squeezes mostly save the log. */
+        double height = least - surprise(&t, (int64_t)x);
+        if (u * (4 - u) - 3 <= height || (u * (u - height) < 1 && 2 * log(u) <= height))
+            return rund_hrua_result(&t, p, (int64_t)x);
     }
 }
 
-bool rund_hypergeometrics_in_a_batch(rund_batch *batch, const rund_parameters *p, rund_value *out) {
-    int64_t good = p->columns[0].values->integer, bad = p->columns[1].values->integer;
-    int64_t asked = p->columns[2].values->integer, left = good + bad - asked;
-    if (!rund_are_scalars(p) || asked < 10 || left < 10 || p->memo->total < RUND_BATCH)
-        return false;
-    double total = (double)(good + bad), rare = (double)(good < bad ? good : bad);
-    double sample = (double)(asked < left ? asked : left), share = rare / total;
-    double spread = sqrt((total - sample) * sample * share * (1 - share) / (total - 1) + 0.5);
-    if (spread > REACH / 8.0)
-        return false;
-    /* The width is 2 sqrt(2/e) spread + 3 - 2 sqrt(3/e). The definition's test sums eight logs of
-     * factorials, each below 25 total and within a few roundings. Three roundings for each entry of
-     * the table add less than 2^-44. */
-    hat t = {rare,
-             total - rare,
-             sample,
-             .centre = sample * share + 0.5,
-             .width = 1.7155277699214135 * spread + 0.8989161620588988,
-             .end = sample * share + 0.5 + 16 * spread,
-             .mode = rund_floor((sample + 1) * (rare + 1) / (total + 2)),
-             .margin = 0x1p-39 * RUND_MARGINS * total};
-    if (!p->memo->ready)
-        tabulate(&t, p->memo->reals + REACH);
-    p->memo->ready = true;
-    for (size_t i = 0; i < batch->count; i++) {
-        int64_t count = attempt(rund_slot_at(batch, i), &t, p->memo->reals + REACH);
-        int64_t goods = good > bad ? (int64_t)sample - count : count;
-        out[i] = count < 0 ? rund_define(rund_sample_hypergeometric, batch, p, i)
-                           : rund_count(left < asked ? good - goods : goods);
+/* Takes one item at a time from the urn, for the sample or for what is left, whichever is less. */
+static int64_t by_urn(rund_side_stream *side, int64_t good, int64_t total, int64_t sample) {
+    bool leaving = sample > total / 2;
+    int64_t takes = leaving ? total - sample : sample, remaining = good;
+    for (; takes && remaining && remaining < total; takes--) {
+        uint64_t last = (uint64_t)--total, mask = rund_mask_for(last), item;
+        do
+            item = rund_side_next(side) >> 32 & mask;
+        while (item > last);
+        remaining -= item < (uint64_t)remaining;
     }
-    return true;
+    if (remaining == total)
+        remaining -= takes;
+    return leaving ? remaining : good - remaining;
+}
+
+rund_value rund_sample_hypergeometric(rund_slot slot, const rund_value *p) {
+    rund_side_stream side = rund_side_open(slot);
+    if (rund_takes_hrua(p))
+        return rund_count(by_ratio_of_uniforms(&side, p));
+    return rund_count(by_urn(&side, p[0].integer, p[0].integer + p[1].integer, p[2].integer));
 }

@@ -6,18 +6,18 @@
 
 /* Johnk's method (1964): X / (X + Y), for X = U^(1/a) and Y = V^(1/b) with X + Y <= 1. It also
    gives one less that, which subtraction would lose. */
-RUND_INLINE double rund_johnk(rund_uniforms *uniforms, void *state, double a, double b,
+RUND_INLINE double rund_johnk(rund_words *words, void *state, double a, double b,
                               double *complement) {
     if (a < 3e-103 && b < 3e-103) {
         /* All is 0 or 1. The scaling keeps the product from underflowing. */
         a *= 0x1p600;
         b *= 0x1p600;
-        bool one = (a + b) * uniforms(state) < a;
+        bool one = (a + b) * rund_unit(words(state)) < a;
         *complement = !one;
         return one;
     }
     for (;;) {
-        double u = uniforms(state), v = uniforms(state);
+        double u = rund_unit(words(state)), v = rund_unit(words(state));
         double x = pow(u, 1 / a), y = pow(v, 1 / b), sum = x + y;
         if (!(sum <= 1 && u + v > 0))
             continue;

@@ -1,47 +1,96 @@
-/* Two one-slot-a-call methods, for the regimes in which NumPy's are wrong. They read a substream
-   word for word as NumPy's do. */
+/* The multinomial and Dirichlet distributions. */
 #include "binomial.h"
+#include "calls.h"
+#include "gamma.h"
 #include "johnk.h"
 
-/* Each part is a beta's share of the stick that is left. */
-void rund_small_dirichlet(rund_substream *substream, const double *alpha, const double *sums,
-                          size_t parts, size_t rows, double *out) {
-    bitgen_t bits;
-    rund_bind_substream(substream, &bits);
-    for (; rows--; out += parts) {
-        double stick = 1;
-        size_t j = 0;
-        for (; j + 1 < parts && sums[j] > 0; j++) {
-            double share, rest = 0;
-            if (sums[j + 1] <= 1) {
-                share = rund_johnk(bits.next_double, substream, alpha[j], sums[j + 1], &rest);
-            } else {
-                double own = rund_numpy_gamma(&bits, alpha[j]);
-                double others = rund_numpy_gamma(&bits, sums[j + 1]);
-                share = own / (own + others);
-                rest = others / (own + others);
-            }
-            out[j] = stick * share;
-            stick *= rest < RUND_HALF_LOST ? rest : 1 - share;
-        }
-        for (; j + 1 < parts; j++)
-            out[j] = 0;
-        out[j] = stick;
+double rund_careful_sum(const rund_weights *weights, size_t count) {
+    double sum = 0, lost = 0;
+    for (size_t i = 0; i < count; i++) {
+        double term = rund_weight(weights, i) - lost, next = sum + term;
+        lost = next - sum - term;
+        sum = next;
     }
+    return sum;
+}
+
+/* The last chance is whatever the others leave. */
+bool rund_multinomial_fits(const rund_weights *pvals) {
+    for (size_t i = 0; i < pvals->count; i++)
+        if (!(rund_weight(pvals, i) >= 0 && rund_weight(pvals, i) <= 1))
+            return false;
+    return pvals->count && rund_careful_sum(pvals, pvals->count - 1) <= 1 + 1e-12;
 }
 
 /* Each count is a binomial's share of the trials that are left. */
-void rund_large_multinomial(rund_substream *substream, const int64_t *n, const double *chances,
-                            size_t parts, size_t rows, int64_t *out) {
-    bitgen_t bits;
-    rund_bind_substream(substream, &bits);
-    for (; rows--; chances += parts, out += parts) {
-        int64_t trials = *n++;
-        double rest = 1;
-        for (size_t j = 0; j + 1 < parts; rest -= chances[j++]) {
-            double chance = chances[j] < rest ? chances[j] / rest : chances[j] > 0;
-            trials -= out[j] = rund_binomial_from(&bits, trials, chance);
+void rund_multinomial(rund_substream *stream, int64_t n, const rund_weights *pvals, int64_t *out) {
+    double rest = 1;
+    for (size_t j = 0; j + 1 < pvals->count; j++) {
+        double chance = rund_weight(pvals, j);
+        n -= out[j] = rund_binomial_from(stream, n, chance < rest ? chance / rest : chance > 0);
+        rest -= chance;
+    }
+    out[pvals->count - 1] = n;
+}
+
+/* NumPy lets NaN through. */
+bool rund_dirichlet_fits(const rund_weights *alpha) {
+    for (size_t i = 0; i < alpha->count; i++)
+        if (rund_weight(alpha, i) < 0)
+            return false;
+    return true;
+}
+
+static double next_gamma(rund_substream *stream, double shape) {
+    return rund_gamma(rund_substream_words, stream, shape, false).value;
+}
+
+/* For small weights, whose gammas would underflow. Each part is a beta's share of the stick that is
+   left. Until it is drawn, out[j] holds the sum of weight j and all after it. */
+static void by_stick(rund_substream *stream, const rund_weights *alpha, double *out) {
+    double sum = 0, stick = 1;
+    for (size_t j = alpha->count; j--;)
+        out[j] = sum += rund_weight(alpha, j);
+    size_t j = 0;
+    for (; j + 1 < alpha->count && out[j] > 0; j++) {
+        double share, rest = 0;
+        if (out[j + 1] <= 1) {
+            share =
+                rund_johnk(rund_substream_words, stream, rund_weight(alpha, j), out[j + 1], &rest);
+        } else {
+            double own = next_gamma(stream, rund_weight(alpha, j));
+            double others = next_gamma(stream, out[j + 1]);
+            share = own / (own + others);
+            rest = others / (own + others);
         }
-        out[parts - 1] = trials;
+        out[j] = stick * share;
+        stick *= rest < RUND_HALF_LOST ? rest : 1 - share;
+    }
+    if (sum > 0)
+        out[alpha->count - 1] = stick;
+}
+
+/* Gammas over their sum. */
+void rund_dirichlet(rund_substream *stream, const rund_weights *alpha, double *out) {
+    size_t count = alpha->count, infinite = 0;
+    double largest = 0, sum = 0;
+    for (size_t j = 0; j < count; j++) {
+        double weight = rund_weight(alpha, j);
+        largest = weight > largest || isnan(weight) ? weight : largest;
+        infinite += isinf(weight) != 0;
+    }
+    if (largest < 0.1) {
+        by_stick(stream, alpha, out);
+        return;
+    }
+    bool huge = largest * (double)count > 1e308; /* the sum could overflow */
+    for (size_t j = 0; j < count; j++)
+        sum += out[j] = next_gamma(stream, rund_weight(alpha, j)) * (huge ? 0x1p-64 : 1);
+    double inverse = 1 / sum;
+    for (size_t j = 0; j < count; j++) {
+        if (isinf(largest)) /* the limit has all in the one infinite part; several have none */
+            out[j] = !isinf(rund_weight(alpha, j)) ? 0 : infinite == 1 ? 1 : NAN;
+        else
+            out[j] = huge ? out[j] / sum : out[j] * inverse;
     }
 }

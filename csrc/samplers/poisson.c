@@ -10,10 +10,31 @@ RUND_INLINE int64_t by_product(rund_side_stream *side, double rate) {
     return count;
 }
 
+/* Of a whole x >= 1: ten terms of Stirling's series, at 7 or more, and the recurrence below that
+   (Zhang and Jin, 1996). */
+static double log_gamma(double x) {
+    if (x <= 2)
+        return 0;
+    double z = x < 7 ? 7 : x, s = (1 / z) * (1 / z);
+    double sum = 1.796443723688307e-01 - s * 1.39243221690590e+00;
+    sum = sum * s - 2.955065359477124e-02;
+    sum = sum * s + 6.410256410256410e-03;
+    sum = sum * s - 1.917526917526918e-03;
+    sum = sum * s + 8.417508417508418e-04;
+    sum = sum * s - 5.952380952380952e-04;
+    sum = sum * s + 7.936507936507937e-04;
+    sum = sum * s - 2.777777777777778e-03;
+    sum = sum * s + 8.333333333333333e-02;
+    double result = sum / z + 0.5 * 1.8378770664093453 /* log(2 pi) */ + (z - 0.5) * log(z) - z;
+    while (z > x)
+        result -= log(--z);
+    return result;
+}
+
 /* The log of the probability of k = rate + excess. */
 static double log_probability(double rate, double k, double excess) {
     if (rate <= RUND_LARGE_RATE)
-        return -rate + k * log(rate) - rund_numpy_log_gamma(k + 1);
+        return -rate + k * log(rate) - log_gamma(k + 1);
     /* Those three terms cancel. Stirling's series lets them do so on paper. */
     return excess - k * log1p(excess / rate) - 0.5 * log(2 * RUND_PI * k) - 1 / (12 * k);
 }

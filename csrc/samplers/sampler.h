@@ -1,17 +1,11 @@
-/* A sampler turns slots into values of one distribution, one slot a value.
-
-   Its definition does that for one slot. A shortcut gives the same bits for a batch of them. */
+/* A sampler's definition turns one slot into a value of one distribution. */
 #ifndef RUND_SAMPLER_H
 #define RUND_SAMPLER_H
 
 #include <string.h>
 
-#include "engine/engine.h"
-
-enum {
-    RUND_BATCH = 512, /* few enough for a shortcut's arrays to stay in the nearest cache */
-    RUND_PADDING = 32,
-};
+#include "api.h"
+#include "engine/substream.h"
 
 typedef rund_value rund_definition(rund_slot slot, const rund_value *parameters);
 
@@ -25,68 +19,21 @@ RUND_INLINE double rund_either(bool first, double one, double other) {
     return (rund_value){.word = bits ^ ((bits ^ rund_real(one).word) & (0 - (uint64_t)first))}.real;
 }
 
-/* The side streams of many slots. Like every array that goes with a batch, these are padded to
-   a multiple of RUND_PADDING with valid entries, whose results are dropped. */
-typedef struct {
-    /* With room for a whole vector to be stored from the last element. */
-    _Alignas(64) uint64_t words[RUND_BATCH + 8], keys[RUND_BATCH + 8], offsets[RUND_BATCH];
-    size_t count;
-} rund_batch;
+/* A source of words, for the samplers that run on a side stream and on a substream too. */
+typedef uint64_t rund_words(void *state);
+
+static inline uint64_t rund_side_words(void *side) { return rund_side_next(side); }
+
+static inline uint64_t rund_substream_words(void *stream) { return rund_substream_word(stream); }
 
 static inline size_t rund_least(size_t p, size_t q) { return p < q ? p : q; }
 
-static inline size_t rund_padded(size_t count) {
-    return (count + RUND_PADDING - 1) / RUND_PADDING * RUND_PADDING;
-}
-
-static inline rund_slot rund_slot_at(const rund_batch *batch, size_t i) {
-    return (rund_slot){batch->words[i], batch->keys[i]};
-}
-
-/* Element i's parameter is values[i step]. The step is 1, or else 0 with a vector's worth of
-   the one value. */
-typedef struct {
-    const rund_value *values;
-    size_t step;
-} rund_column;
-
-static inline rund_value rund_column_at(rund_column column, size_t i) {
-    return column.values[i * column.step];
-}
-
-/* Room for a table that lasts for one call, of a sampler whose parameters are scalars. */
-typedef struct {
-    size_t total; /* the values that the call draws, to judge whether a table would pay */
-    bool ready;
-    double reals[256];
-    uint8_t bytes[1024];
-} rund_memo;
-
-typedef struct {
-    rund_column columns[3];
-    rund_memo *memo;
-} rund_parameters;
-
-static inline bool rund_are_scalars(const rund_parameters *p) {
-    return !(p->columns[0].step | p->columns[1].step | p->columns[2].step);
-}
-
-/* Every margin of a shortcut is multiplied by this. A test builds the core with 0, to show that
-   the comparisons with the definitions would catch a margin that is too narrow. */
-#ifndef RUND_MARGINS
-#define RUND_MARGINS 1
-#endif
-
-/* Fills `out`, or returns false with the batch untouched, for parameters that it leaves to the
-   definition. */
-typedef bool rund_shortcut(rund_batch *batch, const rund_parameters *p, rund_value *out);
-
-/* Element i of a batch, by a definition. */
-RUND_INLINE rund_value rund_define(rund_definition *definition, const rund_batch *batch,
-                                   const rund_parameters *p, size_t i) {
-    rund_value own[] = {rund_column_at(p->columns[0], i), rund_column_at(p->columns[1], i),
-                        rund_column_at(p->columns[2], i)};
-    return definition(rund_slot_at(batch, i), own);
+/* The bits that a number from 0 to `most` can have. */
+static inline uint64_t rund_mask_for(uint64_t most) {
+    RUND_UNROLL
+    for (int shift = 1; shift < 64; shift *= 2)
+        most |= most >> shift;
+    return most;
 }
 
 #endif

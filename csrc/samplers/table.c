@@ -4,30 +4,34 @@
 #include <float.h>
 #include <math.h>
 
+#include "categorical.h"
 #include "definitions.h"
 #include "engine/branch.h"
 #include "transforms.h"
 
 /* Each rule is exactly NumPy's, which lets NaN through in places. Non-negative doubles are in
-   the order of their bits. */
+   the order of their bits. They are written as bits, since MSVC folds no floating-point expression
+   in a static initialiser. */
 #define LARGEST_RATE 9.223372006484771e18 /* ten standard deviations below 2^63 */
-#define REALS(least, most) .type = 'd', .low = {.real = least}, .high = {.real = most}
-#define LEAST 0x1p-1074
+#define REALS(least, most) .type = 'd', .low = {.word = least}, .high = {.word = most}
+#define ONE UINT64_C(0x3ff0000000000000)
+#define ENDLESS UINT64_C(0x7ff0000000000000)
 
-static const rund_rule real = {'d', .high = {.word = UINT64_MAX}},
-                       non_negative = {REALS(0, INFINITY), .nan = true, .text = ">= 0"},
-                       positive = {REALS(LEAST, INFINITY), .nan = true, .text = "> 0"},
-                       positive_number = {REALS(LEAST, INFINITY), .text = "> 0"},
-                       above_1 = {REALS(1 + DBL_EPSILON, INFINITY), .text = "> 1"},
-                       probability = {REALS(0, 1), .negative_zero = true, .text = "in [0, 1]"},
-                       probability_above_0 = {REALS(LEAST, 1), .text = "in (0, 1]"},
-                       probability_below_1 = {REALS(0, 1 - DBL_EPSILON / 2), .negative_zero = true,
+static const rund_rule real = {REALS(0, UINT64_MAX)},
+                       non_negative = {REALS(0, ENDLESS), .nan = true, .text = ">= 0"},
+                       positive = {REALS(1, ENDLESS), .nan = true, .text = "> 0"},
+                       positive_number = {REALS(1, ENDLESS), .text = "> 0"},
+                       above_1 = {REALS(ONE + 1, ENDLESS), .text = "> 1"},
+                       probability = {REALS(0, ONE), .negative_zero = true, .text = "in [0, 1]"},
+                       probability_above_0 = {REALS(1, ONE), .text = "in (0, 1]"},
+                       probability_below_1 = {REALS(0, ONE - 1), .negative_zero = true,
                                               .text = "in [0, 1)"},
-                       rate = {REALS(0, LARGEST_RATE), .negative_zero = true,
+                       rate = {'d', .high = {.real = LARGEST_RATE}, .negative_zero = true,
                                .text = "in [0, 9.2e18]"},
                        count = {'q', .high = {.integer = INT64_MAX}, .text = ">= 0"},
                        population = {'q', .high = {.integer = 999999999}, .text = "in [0, 10**9)"},
-                       bound = {'b', .high = {.word = UINT64_MAX}};
+                       bound = {'b', .high = {.word = UINT64_MAX}},
+                       weights = {'w', .high = {.word = UINT64_MAX}};
 
 RUND_INLINE bool sample_fits(const rund_value *p) { return p[2].word <= p[0].word + p[1].word; }
 
@@ -61,70 +65,70 @@ RUND_INLINE bool bounds_fit(const rund_value *p) {
 }
 
 rund_value rund_draw_valid(const rund_row *row, rund_engine *engine, const rund_value *p) {
-    if (row->basic != RUND_UNITS || rund_is_wide(engine))
-        return row->definition(rund_draw_slot(engine), p);
-    /* A small engine's double is the paper's R, and not the top of its word. */
-    double unit = rund_next_double(engine);
-    return rund_real(rund_arity(row) ? rund_between(p, unit) : unit);
+    return row->from_unit ? row->from_unit(rund_draw_unit(engine), p)
+                          : row->definition(rund_draw_slot(engine), p);
 }
 
 /* Jitted code calls `draw` or `draw_branch` for every value, so each row gets copies with its own
    rules and definition inline. All that is rare is a last call, for which no register is saved. */
 
-#define PARAMETERS ((const rund_value[]){{p}, {q}, {r}})
+#define PARAMETERS ((const rund_value[]){{.word = p}, {.word = q}, {.word = r}})
 
-RUND_NOINLINE static double draw_small(rund_engine *engine, const rund_row *row, double p, double q,
-                                       double r) {
-    return rund_draw_valid(row, engine, PARAMETERS).real;
+RUND_NOINLINE static uint64_t draw_small(rund_engine *engine, const rund_row *row, uint64_t p,
+                                         uint64_t q, uint64_t r) {
+    return rund_draw_valid(row, engine, PARAMETERS).word;
 }
 
-RUND_NOINLINE static double define_apart(rund_slot slot, const rund_row *row, double p, double q,
-                                         double r) {
-    return row->definition(slot, PARAMETERS).real;
+RUND_NOINLINE static uint64_t define_apart(rund_slot slot, const rund_row *row, uint64_t p,
+                                           uint64_t q, uint64_t r) {
+    return row->definition(slot, PARAMETERS).word;
 }
 
-RUND_INLINE double define_one(rund_slot slot, const rund_row *row, double p, double q, double r) {
+RUND_INLINE uint64_t define_one(rund_slot slot, const rund_row *row, uint64_t p, uint64_t q,
+                                uint64_t r) {
     const rund_ziggurat *ziggurat = row->basic == RUND_NORMALS        ? &rund_normal_ziggurat
                                     : row->basic == RUND_EXPONENTIALS ? &rund_exponential_ziggurat
                                                                       : NULL;
     if (ziggurat && !RUND_LIKELY(rund_ziggurat_try(ziggurat, slot.word, &(double){0})))
         return define_apart(slot, row, p, q, r);
-    return row->definition(slot, PARAMETERS).real;
+    return row->definition(slot, PARAMETERS).word;
 }
 
-RUND_INLINE double draw(const rund_row *row, rund_engine *engine, rund_status *status, double p,
-                        double q, double r) {
+RUND_INLINE uint64_t draw(const rund_row *row, rund_engine *engine, rund_status *status, uint64_t p,
+                          uint64_t q, uint64_t r) {
     if (!RUND_LIKELY(rund_is_valid(row, PARAMETERS)))
         return *status = RUND_BAD_PARAMETER;
     if (!RUND_LIKELY(rund_is_wide(engine)))
         return draw_small(engine, row, p, q, r);
-    return define_one(rund_draw_slot(engine), row, p, q, r);
+    return define_one(rund128_draw(engine), row, p, q, r);
 }
 
-RUND_INLINE double draw_branch(const rund_row *row, uint64_t *branch, rund_status *status, double p,
-                               double q, double r) {
+RUND_INLINE uint64_t draw_branch(const rund_row *row, uint64_t *branch, rund_status *status,
+                                 uint64_t p, uint64_t q, uint64_t r) {
     if (!RUND_LIKELY(rund_is_valid(row, PARAMETERS)))
         return *status = RUND_BAD_PARAMETER;
-    rund_slot slot;
-    if (!RUND_LIKELY(rund_branch_try(branch, &slot)))
+    if (!RUND_LIKELY(!rund_branch_is_at_end(branch)))
         return *status = RUND_BAD_POSITION;
-    return define_one(slot, row, p, q, r);
+    return define_one(rund_branch_draw(branch), row, p, q, r);
 }
 
 static const rund_row rows[RUND_ROWS];
 
 #define FUNCTIONS(method, ...)                                                                     \
-    static double draw_##method(rund_engine *engine, rund_status *status, double p, double q,      \
-                                double r) {                                                        \
+    static uint64_t draw_##method(rund_engine *engine, rund_status *status, uint64_t p,            \
+                                  uint64_t q, uint64_t r) {                                        \
         return draw(&rows[RUND_ROW_##method], engine, status, p, q, r);                            \
     }                                                                                              \
-    static double draw_branch_##method(uint64_t *branch, rund_status *status, double p, double q,  \
-                                       double r) {                                                 \
+    static uint64_t draw_branch_##method(uint64_t *branch, rund_status *status, uint64_t p,        \
+                                         uint64_t q, uint64_t r) {                                 \
         return draw_branch(&rows[RUND_ROW_##method], branch, status, p, q, r);                     \
     }                                                                                              \
     static void define_##method(const rund_batch *batch, const rund_parameters *p,                 \
                                 rund_value *out) {                                                 \
         define(&rows[RUND_ROW_##method], batch, p, out);                                           \
+    }                                                                                              \
+    static bool all_related_##method(const rund_parameters *p, size_t total) {                     \
+        return all_related(&rows[RUND_ROW_##method], p, total);                                    \
     }
 
 RUND_INLINE void define(const rund_row *row, const rund_batch *batch, const rund_parameters *p,
@@ -141,6 +145,15 @@ RUND_INLINE void define(const rund_row *row, const rund_batch *batch, const rund
     }
 }
 
+RUND_INLINE bool all_related(const rund_row *row, const rund_parameters *p, size_t total) {
+    bool all = true;
+    for (size_t i = 0; row->related && i < total; i++)
+        all &= row->related((rund_value[]){rund_column_at(p->columns[0], i),
+                                           rund_column_at(p->columns[1], i),
+                                           rund_column_at(p->columns[2], i)});
+    return all;
+}
+
 RUND_METHODS(FUNCTIONS)
 RUND_VARIANTS(FUNCTIONS)
 
@@ -155,6 +168,7 @@ RUND_VARIANTS(FUNCTIONS)
      .number = RUND_ROW_##method,                                                                  \
      .definition = rund_sample_##method,                                                           \
      .define = define_##method,                                                                    \
+     .all_related = all_related_##method,                                                          \
      __VA_ARGS__},
 
 static const rund_row rows[RUND_ROWS] = {RUND_METHODS(ENTRY) RUND_VARIANTS(ENTRY)};
@@ -170,4 +184,8 @@ const rund_distribution *rund_variant(const rund_distribution *method, bool floa
     if (float32 && row->float32)
         row = &rows[row->float32];
     return &row->about;
+}
+
+const uint64_t *rund_layers_of(bool normal) {
+    return normal ? rund_normal_ziggurat.layers : rund_exponential_ziggurat.layers;
 }

@@ -7,25 +7,25 @@
 #define RUND_TABLE_H
 
 #include "basic.h"
+#include "batch.h"
 
 // clang-format off
 #define RUND_METHODS(ROW) \
     ROW(beta,                 'd', TAKES(&positive, &positive)) \
-    ROW(binomial,             'q', TAKES(&count, &probability), \
-        .shortcut = rund_binomials_in_a_batch) \
+    ROW(binomial,             'q', TAKES(&count, &probability)) \
+    ROW(categorical,          'q', TAKES(&weights), .from_unit = rund_categorical_from, \
+        PROVIDED(rund_weights_fit, "weights >= 0, with a positive, finite sum in each row")) \
     ROW(chisquare,            'd', TAKES(&positive)) \
     ROW(exponential,          'd', TAKES(&non_negative), .basic = RUND_EXPONENTIALS) \
     ROW(f,                    'd', TAKES(&positive, &positive)) \
     ROW(gamma,                'd', TAKES(&non_negative, &non_negative)) \
-    ROW(geometric,            'q', TAKES(&probability_above_0), \
-        .shortcut = rund_geometrics_in_a_batch) \
+    ROW(geometric,            'q', TAKES(&probability_above_0)) \
     ROW(gumbel,               'd', TAKES(&real, &non_negative)) \
     ROW(hypergeometric,       'q', TAKES(&population, &population, &count), \
-        PROVIDED(sample_fits, "nsample <= ngood + nbad"), \
-        .shortcut = rund_hypergeometrics_in_a_batch) \
+        PROVIDED(sample_fits, "nsample <= ngood + nbad")) \
     ROW(integers,             'q', TAKES(&bound, &bound), OPTIONS(RUND_DTYPE | RUND_ENDPOINT), \
         PROVIDED(bounds_fit, "low and high in order, and within the range of dtype"), \
-        .basic = RUND_INTEGERS, .shortcut = rund_integers_in_a_batch) \
+        .basic = RUND_INTEGERS) \
     ROW(laplace,              'd', TAKES(&real, &non_negative)) \
     ROW(logistic,             'd', TAKES(&real, &non_negative)) \
     ROW(lognormal,            'd', TAKES(&real, &non_negative)) \
@@ -39,7 +39,7 @@
     ROW(poisson,              'q', TAKES(&rate)) \
     ROW(power,                'd', TAKES(&positive)) \
     ROW(random,               'd', OPTIONS(RUND_DTYPE | RUND_OUT), .basic = RUND_UNITS, \
-        .float32 = RUND_ROW_random_float32) \
+        .from_unit = rund_random_from, .float32 = RUND_ROW_random_float32) \
     ROW(rayleigh,             'd', TAKES(&non_negative)) \
     ROW(standard_cauchy,      'd', OPTIONS(0)) \
     ROW(standard_exponential, 'd', OPTIONS(RUND_DTYPE | RUND_METHOD | RUND_OUT), \
@@ -51,11 +51,11 @@
     ROW(triangular,           'd', TAKES(&real, &real, &real), \
         PROVIDED(corners_in_order, "left <= mode <= right, and left < right")) \
     ROW(uniform,              'd', TAKES(&real, &real), .basic = RUND_UNITS, \
-        PROVIDED(range_fits, "a finite high - low >= 0")) \
+        .from_unit = rund_uniform_from, PROVIDED(range_fits, "a finite high - low >= 0")) \
     ROW(vonmises,             'd', TAKES(&real, &non_negative)) \
     ROW(wald,                 'd', TAKES(&positive, &positive)) \
     ROW(weibull,              'd', TAKES(&non_negative)) \
-    ROW(zipf,                 'q', TAKES(&above_1), .shortcut = rund_zipfs_in_a_batch)
+    ROW(zipf,                 'q', TAKES(&above_1))
 
 /* What a method's options select. Where there is no variant, a float32 is the double, rounded. */
 #define RUND_VARIANTS(ROW) \
@@ -76,8 +76,10 @@ typedef struct {
     /* The definition, for elements [0, count) of a batch. */
     void (*define)(const rund_batch *batch, const rund_parameters *p, rund_value *out);
     bool (*related)(const rund_value *parameters);
+    bool (*all_related)(const rund_parameters *p, size_t count); /* the same, for a batch */
     rund_basic basic;
-    rund_shortcut *shortcut;          /* one that needs no kernel */
+    /* For a method that is a function of the slot's random(). */
+    rund_value (*from_unit)(double unit, const rund_value *parameters);
     rund_row_number float32, inverse; /* 0 for none */
 } rund_row;
 

@@ -1,5 +1,5 @@
 /* Laws that are a formula of a uniform, an exponential or normals. They are so cheap that a call
- would show, and so are inline. */
+   would show, and so are inline. */
 #ifndef RUND_TRANSFORMS_H
 #define RUND_TRANSFORMS_H
 

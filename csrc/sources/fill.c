@@ -1,17 +1,12 @@
 /* Finds the slots of a request's elements, and shares the elements among threads. */
 #include <stdlib.h>
 
-#include "filler.h"
+#include "workspace.h"
 
 enum {
     FEW = 12,      /* values, for which a batch's set-up would cost more than it saves */
     TILE = 1 << 15 /* values */
 };
-
-/* The slots that each element of the view gives. */
-static size_t slots_each(const rund_source *source, size_t total) {
-    return source->count > 1 ? total / (size_t)source->count : total;
-}
 
 /* Branches that give a few slots each pass them as they go. All else moves afterwards. */
 static bool moves_as_it_goes(const rund_source *source, size_t each) {
@@ -29,7 +24,7 @@ static rund_engine start_of_block(rund_engine engine, size_t count) {
 
 /* One thread's share of the work. */
 typedef struct {
-    rund_filler filler;
+    rund_workspace *workspace;
     const rund_source *source;
     rund_engine cursor; /* on a tape or a chunk: short jumps cost less than long ones */
     int64_t at;         /* the cursor's slot in the block */
@@ -39,10 +34,10 @@ typedef struct {
 /* Writes elements [start, start + total) to `out`. */
 static void fill_range(part *part, size_t start, size_t total, char *out) {
     const rund_source *source = part->source;
-    const rund_request *request = part->filler.reader.request;
-    size_t each = slots_each(source, request->total);
+    const rund_request *request = part->workspace->reader.request;
+    size_t each = rund_slots_each(source, request->total);
     if (moves_as_it_goes(source, each)) {
-        if (!rund_fill_from_branches(&part->filler, source, each, start, total, out))
+        if (!rund_fill_from_branches(part->workspace, source, each, start, total, out))
             part->status = RUND_BAD_POSITION;
         return;
     }
@@ -50,15 +45,15 @@ static void fill_range(part *part, size_t start, size_t total, char *out) {
         size_t run = start / each;
         int64_t slot = (int64_t)(start % each);
         if (source->groups) {
-            part->cursor =
-                start_of_block(rund_branch_engine(rund_branch_in_view(source, run)), each);
+            part->cursor = start_of_block(
+                rund128_from_tape(rund_branch_load(rund_branch_in_view(source, run))), each);
             part->at = 0;
         } else if (source->indices) {
             slot += source->indices[run];
         }
         count = rund_least(end - start, each - start % each);
         rund_shift(&part->cursor, slot - part->at);
-        rund_fill_from_tape(&part->filler, &part->cursor, start, count, out);
+        rund_fill_from_tape(part->workspace, &part->cursor, start, count, out);
         part->at = slot + (int64_t)count;
         out += count * request->size;
     }
@@ -67,29 +62,18 @@ static void fill_range(part *part, size_t start, size_t total, char *out) {
 /* Copies `height` rows of a tile, from column `first` on, into a Fortran-ordered array. */
 RUND_INLINE void transpose(const char *tile, size_t pitch, size_t height, size_t first,
                            size_t width, const rund_layout *columns, size_t size, char *out) {
-    ptrdiff_t index[RUND_MOST_AXES], offset = 0;
-    for (int axis = columns->rank - 1; axis >= 0; axis--) {
-        index[axis] = (ptrdiff_t)(first % (size_t)columns->lengths[axis]);
-        first /= (size_t)columns->lengths[axis];
-        offset += index[axis] * columns->strides[axis];
-    }
+    ptrdiff_t index[RUND_MOST_AXES], offset = rund_locate(columns, first, index);
     for (size_t column = 0; column < width; column++) {
         for (size_t row = 0; row < height; row++)
             memcpy(out + offset + row * size, tile + (row * pitch + column) * size, size);
-        for (int axis = columns->rank - 1; axis >= 0; axis--) {
-            offset += columns->strides[axis];
-            if (++index[axis] < columns->lengths[axis])
-                break;
-            offset -= index[axis] * columns->strides[axis];
-            index[axis] = 0;
-        }
+        offset += rund_step_along(columns, columns->rank - 1, index);
     }
 }
 
 /* Slots run along a row, and a Fortran-ordered array's memory runs down a column. So fill a tile
    of several rows at a time, and write it out in whole cache lines. */
 static void fill_rows(part *part, size_t top, size_t bottom, char *tile) {
-    const rund_request *request = part->filler.reader.request;
+    const rund_request *request = part->workspace->reader.request;
     size_t size = request->size, columns = request->total / request->rows;
     bool slow_jumps = part->source->engine && part->source->engine->table;
     size_t most_width = rund_least(columns, slow_jumps ? TILE : TILE / (256 / size));
@@ -117,6 +101,8 @@ typedef struct {
     const rund_source *source;
     const rund_request *request;
     size_t parts;
+    rund_mode mode;
+    rund_workspace *workspaces;
     char *tiles;
     rund_engine start; /* of a tape's block or a chunk's, facing forwards */
     rund_u128 end;     /* x and y where the first part left off */
@@ -130,14 +116,15 @@ static void fill_part(void *argument, size_t number) {
     const rund_source *source = job->source;
     const rund_request *request = job->request;
     part part;
-    rund_filler_open(&part.filler, request);
+    part.workspace = &job->workspaces[number];
+    rund_workspace_open(part.workspace, request, job->mode);
     part.source = source;
     part.at = 0;
     part.status = RUND_OK;
     if (source->engine)
         part.cursor = job->start;
 
-    size_t each = slots_each(source, request->total);
+    size_t each = rund_slots_each(source, request->total);
     size_t unit = request->rows                    ? request->total / request->rows
                   : moves_as_it_goes(source, each) ? each
                                                    : 1;
@@ -148,6 +135,7 @@ static void fill_part(void *argument, size_t number) {
     else
         fill_range(&part, first * unit, (last - first) * unit,
                    request->out + first * unit * request->size);
+    rund_workspace_close(part.workspace);
     job->statuses[number] = part.status;
     if (source->engine && !number)
         job->end = rund128_state(&part.cursor);
@@ -190,7 +178,7 @@ size_t rund_useful_parts(const rund_request *request) {
 
 rund_status rund_fill(const rund_source *source, const rund_request *request, size_t workers,
                       rund_runner *runner) {
-    size_t total = request->total, each = slots_each(source, total);
+    size_t total = request->total, each = rund_slots_each(source, total);
     bool is_tape = source->engine && !source->indices;
     if (!total)
         return RUND_OK;
@@ -203,20 +191,24 @@ rund_status rund_fill(const rund_source *source, const rund_request *request, si
     job.request = request;
     if (source->engine)
         job.start = start_of_block(*source->engine, total);
-    job.parts = rund_least(workers, rund_useful_parts(request));
+    job.mode = rund_current_mode(); /* which a new thread need not inherit */
+    job.parts = job.mode == RUND_DEFAULT_MODE ? rund_least(workers, rund_useful_parts(request)) : 1;
     job.parts += !job.parts;
-    job.tiles = request->rows ? malloc(job.parts * TILE_BYTES) : NULL;
-    if (request->rows && !job.tiles)
+    char *memory =
+        malloc(64 + job.parts * (sizeof(rund_workspace) + (request->rows ? TILE_BYTES : 0)));
+    if (!memory)
         return RUND_NO_MEMORY;
+    job.workspaces = (rund_workspace *)(memory + (0 - (uintptr_t)memory) % 64);
+    job.tiles = (char *)(job.workspaces + job.parts);
     if (job.parts > 1)
         runner(fill_part, &job, job.parts);
     else
         fill_part(&job, 0);
-    free(job.tiles);
+    free(memory);
 
     for (size_t number = 0; number < job.parts; number++) {
         if (job.statuses[number]) {
-            rund_give_back(source, total);
+            rund_give_back(source, &(int64_t){(int64_t)each}, 0);
             return job.statuses[number];
         }
     }
@@ -227,28 +219,23 @@ rund_status rund_fill(const rund_source *source, const rund_request *request, si
     return RUND_OK;
 }
 
-void rund_give_back(const rund_source *source, size_t total) {
-    int64_t each = (int64_t)slots_each(source, total);
-    if (source->engine && !source->indices)
-        rund_pass(source->engine, -each);
-    for (size_t i = 0; source->groups && i < (size_t)source->count; i++) {
-        uint64_t *branch = rund_branch_in_view(source, i);
-        rund_branch_shift(branch, rund_u128_signed(-each * rund_branch_direction(branch)));
-    }
-}
-
 rund_status rund_draw_values(const rund_source *source, const rund_distribution *distribution,
-                             const rund_value *parameters, size_t total, size_t size, void *out) {
+                             const rund_value *parameters, size_t total, size_t size, void *out,
+                             size_t rank, const int64_t *lengths, const int64_t *strides) {
     rund_request request;
-    request.row = rund_row_of(distribution);
-    for (int j = 0; j < 3; j++) {
+    rund_request_open(&request, rund_row_of(distribution));
+    for (int j = 0; j < 3; j++)
         request.operands[j].number = parameters[j];
-        request.operands[j].data = NULL;
+    if (rank) {
+        rund_operand *rows = &request.operands[0];
+        *rows = (rund_operand){.data = (const char *)(uintptr_t)parameters->word,
+                               .type = RUND_ADDRESSES};
+        for (size_t axis = 0; axis < rank; axis++)
+            rund_layout_append(&rows->layout, (ptrdiff_t)lengths[axis], (ptrdiff_t)strides[axis]);
     }
     request.total = total;
     request.size = size;
     request.out = out;
-    request.rows = 0;
     /* As in NumPy, `integers` does not look at the bounds of an empty result. */
     if (!rund_request_is_valid(&request) && (total || request.row->basic != RUND_INTEGERS))
         return RUND_BAD_PARAMETER;

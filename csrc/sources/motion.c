@@ -1,76 +1,98 @@
 /* Turning and moving a tape or branches, and saying where they stand. */
 #include "source.h"
 
-static rund_u128 position_of(const rund_engine *engine) {
-    return rund_u128_add(engine->jumped, rund_u128_signed(engine->direction * engine->odometer));
+/* Whether a two's complement number fits in an int64. */
+static bool is_short(rund_u128 n) { return n.high == 0 - (n.low >> 63); }
+
+static bool is_direction(int64_t value) { return value == 1 || value == -1; }
+
+/* How far along the tape an advance goes. */
+static rund_u128 distance(int64_t count, int64_t direction) {
+    return direction > 0 ? rund_u128_signed(count) : rund_u128_negate(rund_u128_signed(count));
 }
 
-/* How far along the tape an advance or a seek goes. */
-static rund_u128 distance(rund_motion motion, int64_t value, rund_u128 position,
-                          int64_t direction) {
-    rund_u128 wide = rund_u128_signed(value);
-    if (motion == RUND_SEEK)
-        return rund_u128_add(wide, rund_u128_negate(position));
-    return direction > 0 ? wide : rund_u128_negate(wide);
+static rund_u128 position_after(const uint64_t *branch, int64_t count) {
+    return rund_u128_add(rund_u128_signed((int64_t)branch[RUND_POSITION]),
+                         distance(count, rund_branch_direction(branch)));
 }
 
-static bool turns(rund_motion motion, int64_t value, int64_t direction) {
-    return motion == RUND_REVERSE || value != direction;
-}
-
-static rund_status move_tape(rund_engine *engine, rund_motion motion, int64_t value) {
+rund_status rund_move_engine(rund_engine *engine, rund_motion motion, int64_t value) {
+    if (motion == RUND_FACE && !is_direction(value))
+        return RUND_BAD_PARAMETER;
     if (motion == RUND_REVERSE || motion == RUND_FACE) {
-        if (turns(motion, value, engine->direction))
+        if (motion == RUND_REVERSE || value != engine->direction)
             rund_reverse(engine);
         return RUND_OK;
     }
-    rund_u128 position = position_of(engine);
-    if (motion == RUND_SEEK && (engine->far || !rund_u128_is_short(position)))
+    rund_u128 position = rund_position_of(engine);
+    if (motion == RUND_SEEK && (engine->distant || !is_short(position)))
         return RUND_BAD_POSITION;
-    rund_u128 slots = distance(motion, value, position, engine->direction);
-    rund_jump(engine, slots.low, slots.high);
+    rund_u128 slots = motion == RUND_SEEK ? rund_u128_subtract(rund_u128_signed(value), position)
+                                          : distance(value, engine->direction);
     engine->jumped = rund_u128_add(engine->jumped, slots);
+    rund_jump(engine, slots.low, slots.high);
     return RUND_OK;
 }
 
-static rund_u128 branch_position(const uint64_t *branch) {
-    return rund_u128_signed((int64_t)branch[RUND_POSITION]);
+rund_status rund_move_branch(uint64_t *branch, rund_motion motion, int64_t value) {
+    if (motion == RUND_FACE && !is_direction(value))
+        return RUND_BAD_PARAMETER;
+    if (motion == RUND_REVERSE || motion == RUND_FACE) {
+        branch[RUND_B_LOW] ^= motion == RUND_REVERSE || value != rund_branch_direction(branch);
+        return RUND_OK;
+    }
+    if (motion == RUND_ADVANCE) {
+        rund_u128 position = position_after(branch, value);
+        if (!is_short(position))
+            return RUND_BAD_POSITION;
+        value = (int64_t)position.low;
+    }
+    rund_tape tape = rund_branch_load(branch);
+    rund_tape_seek(&tape, value);
+    rund_branch_update(branch, tape);
+    return RUND_OK;
 }
 
-static rund_u128 branch_distance(const uint64_t *branch, rund_motion motion, int64_t value) {
-    return distance(motion, value, branch_position(branch), rund_branch_direction(branch));
+bool rund_can_advance(const rund_source *source, const int64_t *counts, size_t step) {
+    for (size_t i = 0; source->groups && i < (size_t)source->count; i++)
+        if (!is_short(position_after(rund_branch_in_view(source, i), counts[i * step])))
+            return false;
+    return true;
 }
 
 rund_status rund_move(const rund_source *source, rund_motion motion, const int64_t *values,
                       size_t step) {
     size_t count = (size_t)source->count;
-    for (size_t i = 0; motion == RUND_FACE && i < (step ? count : 1); i++)
-        if (values[i] != 1 && values[i] != -1)
-            return RUND_BAD_PARAMETER;
     if (source->engine)
-        return move_tape(source->engine, motion, *values);
-
-    for (size_t i = 0; motion == RUND_ADVANCE && i < count; i++) {
-        const uint64_t *branch = rund_branch_in_view(source, i);
-        rund_u128 slots = branch_distance(branch, motion, values[i * step]);
-        if (!rund_u128_is_short(rund_u128_add(branch_position(branch), slots)))
-            return RUND_BAD_POSITION;
-    }
-    for (size_t i = 0; i < count; i++) {
-        uint64_t *branch = rund_branch_in_view(source, i);
-        if (motion == RUND_ADVANCE || motion == RUND_SEEK)
-            rund_branch_shift(branch, branch_distance(branch, motion, values[i * step]));
-        else if (turns(motion, values[i * step], rund_branch_direction(branch)))
-            rund_branch_reverse(branch);
-    }
+        return rund_move_engine(source->engine, motion, *values);
+    for (size_t i = 0; motion == RUND_FACE && i < (step ? count : 1); i++)
+        if (!is_direction(values[i]))
+            return RUND_BAD_PARAMETER;
+    if (motion == RUND_ADVANCE && !rund_can_advance(source, values, step))
+        return RUND_BAD_POSITION;
+    for (size_t i = 0; i < count; i++)
+        rund_move_branch(rund_branch_in_view(source, i), motion, values[i * step]);
     return RUND_OK;
+}
+
+void rund_give_back(const rund_source *source, const int64_t *counts, size_t step) {
+    if (source->engine && !source->indices)
+        rund_pass(source->engine, -*counts);
+    for (size_t i = 0; source->groups && i < (size_t)source->count; i++) {
+        /* The position may have wrapped round, so seek as if from 0. */
+        uint64_t *branch = rund_branch_in_view(source, i), position = branch[RUND_POSITION];
+        int64_t back = -counts[i * step] * rund_branch_direction(branch);
+        branch[RUND_POSITION] = 0;
+        rund_move_branch(branch, RUND_SEEK, back);
+        branch[RUND_POSITION] += position;
+    }
 }
 
 rund_status rund_positions(const rund_source *source, int64_t *out) {
     if (source->engine) {
-        rund_u128 position = position_of(source->engine);
+        rund_u128 position = rund_position_of(source->engine);
         *out = (int64_t)position.low;
-        return !source->engine->far && rund_u128_is_short(position) ? RUND_OK : RUND_BAD_POSITION;
+        return !source->engine->distant && is_short(position) ? RUND_OK : RUND_BAD_POSITION;
     }
     for (size_t i = 0; i < (size_t)source->count; i++)
         out[i] = (int64_t)rund_branch_in_view(source, i)[RUND_POSITION];
@@ -79,7 +101,6 @@ rund_status rund_positions(const rund_source *source, int64_t *out) {
 
 rund_status rund_directions(const rund_source *source, int64_t *out) {
     for (size_t i = 0; i < (size_t)source->count; i++)
-        out[i] = source->engine ? source->engine->direction
-                                : rund_branch_direction(rund_branch_in_view(source, i));
+        out[i] = rund_direction_at(source, i);
     return RUND_OK;
 }

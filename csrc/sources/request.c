@@ -5,79 +5,42 @@ void rund_layout_append(rund_layout *layout, ptrdiff_t length, ptrdiff_t stride)
     int last = layout->rank - 1;
     if (length == 1)
         return;
-    if (last >= 0 && layout->strides[last] == length * stride)
-        layout->lengths[last] *= length;
+    /* Unsigned, since a shape may be too large for its array to be made. */
+    if (last >= 0 && (size_t)layout->strides[last] == (size_t)length * (size_t)stride)
+        layout->lengths[last] = (ptrdiff_t)((size_t)layout->lengths[last] * (size_t)length);
     else
         layout->lengths[last = layout->rank++] = length;
     layout->strides[last] = stride;
 }
 
-/* Through memcpy, since an array need not be aligned. */
-#define CONVERT(type)                                                                              \
-    for (size_t i = 0; i < count; i++, from += stride) {                                           \
-        type element;                                                                              \
-        memcpy(&element, from, sizeof element);                                                    \
-        out[i] = real ? rund_real((double)element) : rund_count((int64_t)element);                 \
-    }                                                                                              \
-    break
-
-static void convert(const rund_operand *operand, const char *from, ptrdiff_t stride, size_t count,
-                    rund_value *restrict out) {
-    bool real = operand->real;
-    if (operand->size == 8 && stride == 8 && real == (operand->kind == 'f')) {
-        memcpy(out, from, count * sizeof *out);
-        return;
+ptrdiff_t rund_locate(const rund_layout *layout, size_t place, ptrdiff_t index[RUND_MOST_AXES]) {
+    ptrdiff_t bytes = 0;
+    for (int axis = layout->rank - 1; axis >= 0; axis--) {
+        index[axis] = (ptrdiff_t)(place % (size_t)layout->lengths[axis]);
+        place /= (size_t)layout->lengths[axis];
+        bytes += index[axis] * layout->strides[axis];
     }
-    switch (operand->kind * 16 + (int)operand->size) {
-        // clang-format off
-    case 'f' * 16 + 8: CONVERT(double);
-    case 'f' * 16 + 4: CONVERT(float);
-    case 'i' * 16 + 8: CONVERT(int64_t);
-    case 'i' * 16 + 4: CONVERT(int32_t);
-    case 'i' * 16 + 2: CONVERT(int16_t);
-    case 'i' * 16 + 1: CONVERT(int8_t);
-    case 'u' * 16 + 8: CONVERT(uint64_t);
-    case 'u' * 16 + 4: CONVERT(uint32_t);
-    case 'u' * 16 + 2: CONVERT(uint16_t);
-    case 'u' * 16 + 1: CONVERT(uint8_t);
-    // clang-format on
-    default:
-        for (size_t i = 0; i < count; i++, from += stride)
-            out[i] = real ? rund_real(*from != 0) : rund_count(*from != 0);
-    }
+    return bytes;
 }
 
 void rund_gather(const rund_operand *operand, size_t start, size_t count, rund_value *out) {
     const rund_layout *layout = &operand->layout;
-    const char *from = operand->data;
     int last = layout->rank - 1;
+    ptrdiff_t stride = last < 0 ? 0 : layout->strides[last], index[RUND_MOST_AXES];
     if (last <= 0) {
-        ptrdiff_t stride = last ? 0 : layout->strides[0];
-        convert(operand, from + (ptrdiff_t)start * stride, stride, count, out);
+        rund_convert(operand->type, operand->real, operand->data + (ptrdiff_t)start * stride,
+                     stride, count, out);
         return;
     }
-    ptrdiff_t index[RUND_MOST_AXES];
-    for (int axis = last; axis >= 0; axis--) {
-        index[axis] = (ptrdiff_t)(start % (size_t)layout->lengths[axis]);
-        start /= (size_t)layout->lengths[axis];
-        from += index[axis] * layout->strides[axis];
-    }
-    for (;;) {
+    for (const char *from = operand->data + rund_locate(layout, start, index);;) {
         size_t run = (size_t)(layout->lengths[last] - index[last]);
-        convert(operand, from, layout->strides[last], rund_least(run, count), out);
+        rund_convert(operand->type, operand->real, from, stride, rund_least(run, count), out);
         if (run >= count)
             return;
         out += run;
         count -= run;
-        for (int axis = last;; axis--) {
-            if (axis < last && index[axis] + 1 < layout->lengths[axis]) {
-                index[axis]++;
-                from += layout->strides[axis];
-                break;
-            }
-            from -= index[axis] * layout->strides[axis];
-            index[axis] = 0;
-        }
+        from += rund_step_along(layout, last - 1, index) - index[last] * stride;
+        index[last] = 0;
     }
 }
 
@@ -135,15 +98,11 @@ static bool all_obey(const rund_rule *rule, const rund_operand *stretched) {
 static bool all_related(const rund_request *request) {
     rund_reader reader;
     rund_reader_open(&reader, request, NULL);
-    const rund_column *columns = reader.parameters.columns;
     for (size_t start = 0, count; start < request->total; start += count) {
         count = rund_least(request->total - start, RUND_BATCH);
         rund_read(&reader, start, count);
-        for (size_t i = 0; i < count; i++)
-            if (!request->row->related((rund_value[]){rund_column_at(columns[0], i),
-                                                      rund_column_at(columns[1], i),
-                                                      rund_column_at(columns[2], i)}))
-                return false;
+        if (!request->row->all_related(&reader.parameters, count))
+            return false;
     }
     return true;
 }

@@ -2,7 +2,8 @@
 #ifndef RUND_REQUEST_H
 #define RUND_REQUEST_H
 
-#include "samplers/table.h"
+#include "kernels/kernel.h"
+#include "samplers/elements.h"
 
 enum { RUND_MOST_AXES = 64 };
 
@@ -19,11 +20,25 @@ void rund_layout_append(rund_layout *layout, ptrdiff_t length, ptrdiff_t stride)
 typedef struct {
     rund_value number;
     const char *data;   /* NULL for a number */
-    char kind;          /* of the array's elements: 'i', 'u', 'f', or 'b' for a bool */
-    size_t size;        /* and their bytes */
+    int type;           /* of the array's elements; see samplers/elements.h */
     bool real;          /* whether the sampler wants doubles */
     rund_layout layout; /* stretched to the result's shape */
 } rund_operand;
+
+/* Where the element at this place in C order lies, in bytes from the first. Sets its index too. */
+ptrdiff_t rund_locate(const rund_layout *layout, size_t place, ptrdiff_t index[RUND_MOST_AXES]);
+/* Moves the index on by one along `axis`, with carries into earlier axes, and returns how many
+   bytes that is. */
+static inline ptrdiff_t rund_step_along(const rund_layout *layout, int axis, ptrdiff_t *index) {
+    ptrdiff_t bytes = 0;
+    for (; axis >= 0; axis--) {
+        if (++index[axis] < layout->lengths[axis])
+            return bytes + layout->strides[axis];
+        bytes -= (index[axis] - 1) * layout->strides[axis];
+        index[axis] = 0;
+    }
+    return bytes;
+}
 
 /* Reads elements [start, start + count). */
 void rund_gather(const rund_operand *operand, size_t start, size_t count, rund_value *out);
@@ -38,6 +53,16 @@ typedef struct {
     size_t rows;
     rund_layout columns;
 } rund_request;
+
+/* Starts one for this row, with numbers of 0 for parameters. The caller sets the rest. */
+static inline void rund_request_open(rund_request *request, const rund_row *row) {
+    request->row = row;
+    request->rows = 0;
+    for (int j = 0; j < 3; j++) {
+        request->operands[j].number.word = 0;
+        request->operands[j].data = NULL;
+    }
+}
 
 /* Whether NumPy takes the parameters. */
 bool rund_request_is_valid(const rund_request *request);

@@ -2,6 +2,7 @@
 #ifndef RUND_SOURCE_H
 #define RUND_SOURCE_H
 
+#include "api.h"
 #include "engine/branch.h"
 #include "request.h"
 
@@ -11,6 +12,22 @@ static inline int64_t rund_view_at(const rund_source *source, size_t i) {
 
 static inline uint64_t *rund_branch_in_view(const rund_source *source, size_t i) {
     return rund_branch_at(source->groups, (size_t)rund_view_at(source, i));
+}
+
+/* Passes one slot of a tape, or of element i of a view. */
+static inline rund_slot rund_next_slot(const rund_source *source, size_t i) {
+    return source->engine ? rund_draw_slot(source->engine)
+                          : rund_branch_draw(rund_branch_in_view(source, i));
+}
+
+static inline int64_t rund_direction_at(const rund_source *source, size_t i) {
+    return source->engine ? source->engine->direction
+                          : rund_branch_direction(rund_branch_in_view(source, i));
+}
+
+/* The slots that each element of the view gives, of a total. */
+static inline size_t rund_slots_each(const rund_source *source, size_t total) {
+    return source->count > 1 ? total / (size_t)source->count : total;
 }
 
 /* Calls job(argument, part) for each part from 0 up to `parts`, perhaps at once. */
@@ -26,7 +43,9 @@ rund_status rund_fill(const rund_source *source, const rund_request *request, si
 /* How many parts would repay their threads. */
 size_t rund_useful_parts(const rund_request *request);
 
-/* Undoes any call that took `total` slots. */
-void rund_give_back(const rund_source *source, size_t total);
+/* Whether each element of the view can pass counts[i step] slots. */
+bool rund_can_advance(const rund_source *source, const int64_t *counts, size_t step);
+/* Undoes a call that took so many. */
+void rund_give_back(const rund_source *source, const int64_t *counts, size_t step);
 
 #endif

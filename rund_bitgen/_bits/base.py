@@ -93,7 +93,7 @@ class ReversibleBitGenerator(BitGenerator):
         sequence comes from where it lands, so its `spawn` is reproducible.
         """
         jumps = integer("jumps", jumps)
-        far = Tape.at(self._tape.snapshot())
+        far = self._tape.copy()
         stride = GOLDEN * far.period >> 128
         while gcd(stride, far.period) != 1:
             stride += 1

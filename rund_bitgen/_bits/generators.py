@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Self, TypeAlias
 
 import numpy as np
-from numpy.random import PCG64DXSM, SeedSequence
+from numpy.random import SeedSequence
 from numpy.random.bit_generator import ISeedSequence
 from numpy.typing import NDArray
 
@@ -12,7 +12,7 @@ from .._checks import below
 from .base import ReversibleBitGenerator
 from .recurrence import RUND, Recurrence
 from .seeds import seed_seq_at
-from .state import State, WideRecurrence, with_full_period
+from .state import State, with_full_period
 from .tape import Tape
 
 Seed: TypeAlias = (
@@ -49,10 +49,9 @@ class Rund128(ReversibleBitGenerator):
     _wide = True
 
     def __init__(self, seed: Seed = None) -> None:
-        seed_seq = _seed_seq(seed)
-        seeded = PCG64DXSM(seed_seq).state["state"]
-        y, x = divmod(seeded["state"], 2**64)
-        super().__init__(seed_seq, Tape.at(State(WideRecurrence(seeded["inc"]), x, y)))
+        seed_seq, tape = _seed_seq(seed), Tape()
+        tape["seed", np.ascontiguousarray(seed_seq.generate_state(4, np.uint64))]
+        super().__init__(seed_seq, tape)
 
 
 class RundBitGen(ReversibleBitGenerator):

@@ -25,12 +25,14 @@ class PeriodWatch:
 
         This comes before the draws, so that a warning raised as an error moves nothing.
         """
-        if self._warned or not count:
-            return
-        start = self._tape.position
-        end = start + count * self._tape.direction
+        if count and not self._warned:
+            start = self._tape.position
+            self.cover(start, start + count * self._tape.direction)
+
+    def cover(self, start: int, end: int) -> None:
+        """Do the same for the slots between two positions."""
         low, high = min(self._low, start, end), max(self._high, start, end)
-        if high - low > self._tape.period:
+        if high - low > self._tape.period and not self._warned:
             message = (
                 f"draws from position {low} to {high} run past {self._name}'s period of "
                 f"{self._tape.period} slots, so values repeat; Rund128's period is 2**128"

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
 from .._checks import integer, sign
+from .._core import engines
+from .._core.binding import from_halves, halves
+from .._core.source import Lock, Source
 from .recurrence import Recurrence
 from .state import State, WideRecurrence
 
@@ -17,24 +19,28 @@ class _Notes(NamedTuple):
 
     recurrence: Recurrence | None = None  # None for Rund128's
     table: object = None  # of f, at which the engine points
-    far: int = 0  # a term of the position, if that is too large for the engine
+    distant: int = 0  # a term of the position, if that is too large for the engine
 
 
 _NO_NOTES = _Notes()
 
 
-class Tape(_core.Source):
-    """It is blank until it is loaded, or started as a branch.
+class Tape(Source):
+    """It is blank until it is loaded, seeded, or started as a branch.
 
     Or it is given the address of a Rund128's engine, and what keeps that alive.
     """
 
     def __init__(self, address: int = 0, keeper: object = None) -> None:
-        _core.Source.__init__(self, _core.Lock(), [_NO_NOTES, keeper], 1, address)
+        Source.__init__(self, Lock(), 1, keeper, address)
 
     @cached_property
-    def _engine(self) -> _core.Engine:
-        return _core.engine_at(self.address)
+    def _engine(self) -> engines.Engine:
+        return engines.engine_at(self.engine_address)
+
+    @property
+    def _notes(self) -> _Notes:
+        return self.notes or _NO_NOTES
 
     def load(self, state: State) -> None:
         """Overwrite the whole state, in place."""
@@ -50,29 +56,29 @@ class Tape(_core.Source):
             a, b = recurrence.a + recurrence.k * recurrence.m, recurrence.b
             fields.update({letter: getattr(recurrence, letter) for letter in "abcdmk"})
             if recurrence.f is not None:
-                fields["table"] = _core.new_table(recurrence.f)
+                fields["table"] = engines.new_table(recurrence.f)
             notes = _Notes(recurrence, fields.get("table"))
         c = pow(a, -1, modulus)
-        fields["ahead"] = [_core.halves(a), _core.halves(b)]
-        fields["behind"] = [_core.halves(c), _core.halves(-c * b % modulus)]
+        fields["ahead"] = [halves(a), halves(b)]
+        fields["behind"] = [halves(c), halves(-c * b % modulus)]
         fields["origin"] = self._engine.origin
-        loaded = _core.new_engine(fields)
-        _core.jump(loaded, _lead(loaded))
+        loaded = engines.new_engine(fields)
+        engines.jump(loaded, _lead(loaded))
         if state.direction < 0:
-            _core.reverse(loaded)
+            engines.reverse(loaded)
         self._engine[0] = loaded[0]
-        self.owner[0] = notes
+        self.notes = notes
         self._set_position(state.position)
 
     def snapshot(self) -> State:
         """Return the whole state."""
         with self.lock:
-            probe = _core.new_engine(self._engine[0])
+            probe = engines.new_engine(self._engine[0])
             if probe.direction < 0:
-                _core.reverse(probe)
-            _core.jump(probe, -_lead(probe))
-            recurrence = self.owner[0].recurrence or WideRecurrence(
-                _core.whole(probe.ahead.increment)
+                engines.reverse(probe)
+            engines.jump(probe, -_lead(probe))
+            recurrence = self._notes.recurrence or WideRecurrence(
+                from_halves(probe.ahead.increment)
             )
             return State(recurrence, probe.x, probe.y, self.direction, self.position)
 
@@ -83,10 +89,17 @@ class Tape(_core.Source):
         tape.load(state)
         return tape
 
+    def copy(self) -> Self:
+        """Return a new tape with the same state."""
+        tape = type(self)()
+        with self.lock:
+            tape._engine[0], tape.notes = self._engine[0], self.notes
+        return tape
+
     @property
     def origin(self) -> int:
         """The x + m y at which a branch began."""
-        return _core.whole(self._engine.origin)
+        return from_halves(self._engine.origin)
 
     @property
     def period(self) -> int:
@@ -109,16 +122,20 @@ class Tape(_core.Source):
         """Net slots passed."""
         with self.lock:
             engine = self._engine
-            jumped = (_core.whole(engine.jumped) ^ 2**127) - 2**127
-            position: int = self.owner[0].far + jumped + engine.direction * engine.odometer
+            jumped = (from_halves(engine.jumped) ^ 2**127) - 2**127
+            position: int = self._notes.distant + jumped + engine.direction * engine.odometer
         return position
 
     def _set_position(self, position: int) -> None:
-        far = position if position.bit_length() > 120 else 0
+        distant = position if position.bit_length() > 120 else 0
         engine = self._engine
-        engine.jumped, engine.odometer, engine.far = _core.halves(position - far), 0, bool(far)
-        if far != self.owner[0].far:
-            self.owner[0] = self.owner[0]._replace(far=far)
+        engine.jumped, engine.odometer, engine.distant = (
+            halves(position - distant),
+            0,
+            bool(distant),
+        )
+        if distant != self._notes.distant:
+            self.notes = self._notes._replace(distant=distant)
 
     def advance(self, n: int) -> None:
         """Move as if `n` draws were made."""
@@ -134,30 +151,30 @@ class Tape(_core.Source):
         self["atomic", self._seek, integer("p", p)]
 
     def _seek(self, position: int) -> None:
-        _core.jump(self._engine, (position - self.position) % self.period)
+        engines.jump(self._engine, (position - self.position) % self.period)
         self._set_position(position)
 
     def raws(self, size: Any) -> Any:
         """Draw one raw output, or an array of them in mirror order."""
         if size is None:
-            return self["atomic", _core.draw_raw, self._engine]
-        return self["atomic", _core.draw_raws, self._engine, np.empty(size, np.uint64)]
+            return self["atomic", engines.draw_raw, self._engine]
+        return self["atomic", engines.draw_raws, self._engine, np.empty(size, np.uint64)]
 
     def side_words(self, slots: int, width: int) -> NDArray[np.uint64]:
         """Draw, slot after slot, the first `width` words that a sampler would see."""
         words: NDArray[np.uint64] = self[
-            "atomic", _core.draw_side_words, self._engine, slots, width
+            "atomic", engines.draw_side_words, self._engine, slots, width
         ]
         return words
 
     def chain_words(self, links: int, width: int) -> NDArray[np.uint64]:
         """Draw `width` words from a Rund128 and then become its next branch, `links` times."""
         words: NDArray[np.uint64] = self[
-            "atomic", _core.draw_chain_words, self._engine, links, width
+            "atomic", engines.draw_chain_words, self._engine, links, width
         ]
         return words
 
 
-def _lead(engine: _core.Engine) -> int:
+def _lead(engine: engines.Engine) -> int:
     """Slot p holds the state after p + 1 steps, as in the paper; Rund128's after p, as in NumPy."""
     return 1 if engine.m else 0

@@ -8,11 +8,11 @@ from typing import BinaryIO, TextIO, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
 from .._bits.base import ReversibleBitGenerator, tape_of
 from .._bits.generators import Rund128
 from .._branches import Branches
 from .._brownian import BrownianPath
+from .._core.engines import normals_to_uniforms
 from .._generator import ReversibleGenerator
 
 Source: TypeAlias = Callable[[int], NDArray[np.uint64]]  # gives about as many words as asked for
@@ -47,15 +47,15 @@ def substreams(bits: ReversibleBitGenerator, count: int) -> Source:
 
 def branches(bits: ReversibleBitGenerator, count: int) -> Source:
     """Return the source of `count` consecutive branches, a word from each in turn."""
-    family = ReversibleGenerator(bits).branch(count)
+    bank = ReversibleGenerator(bits).branch(count)
     if count < CHUNK:
-        return lambda wanted: _whole_words(family, wanted // count).T.ravel()
-    pieces = cycle([family[at : at + CHUNK] for at in range(0, count, CHUNK)])
-    return lambda _: _whole_words(next(pieces), None)
+        return lambda wanted: _full_words(bank, wanted // count).T.ravel()
+    pieces = cycle([bank[at : at + CHUNK] for at in range(0, count, CHUNK)])
+    return lambda _: _full_words(next(pieces), None)
 
 
-def _whole_words(family: Branches, size: int | None) -> NDArray[np.uint64]:
-    words: NDArray[np.uint64] = family.integers(2**64, size=size, dtype=np.uint64)
+def _full_words(bank: Branches, size: int | None) -> NDArray[np.uint64]:
+    words: NDArray[np.uint64] = bank.integers(2**64, size=size, dtype=np.uint64)
     return words
 
 
@@ -73,7 +73,7 @@ def increments(bits: ReversibleBitGenerator, count: int) -> Source:
 
     def take(_: int) -> NDArray[np.uint64]:
         runs = np.array(list(islice(steps, RUN))).T.ravel()
-        return _core.normals_to_uniforms(runs).astype("<u4", copy=False).view("<u8")
+        return normals_to_uniforms(runs).astype("<u4", copy=False).view("<u8")
 
     return take
 

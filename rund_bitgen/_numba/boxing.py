@@ -5,72 +5,92 @@ from typing import Any
 from numba.core import cgutils
 from numba.extending import NativeValue, box, unbox
 
-from .. import _branches, _generator
 from .._bits.tape import Tape
-from .._branches import Branches, viewing
-from .._generator import ReversibleGenerator, generator_on
-from .._sources import MOST_WORKERS, BranchSource, Family
-from .kinds import BRANCH, GENERATOR, SOURCE_FIELDS, Tapes
-from .native import Code
+from .._branches import viewing
+from .._brownian import path_in, place_of
+from .._core.engines import engine_at
+from .._core.source import Lock
+from .._generator import generator_on
+from .._sources import BranchSource
+from .._watching import source_of
+from .kinds import BRANCH, GENERATOR, SOURCE_FIELDS, Ours, Path, kind_of
+from .native import WORD
+
+TAPES_FIELDS = (*SOURCE_FIELDS, "workers", "modulus")
 
 
-def _fields(value: ReversibleGenerator | Branches) -> tuple[int, ...]:
-    """Return the `rund_source`, and the workers."""
-    if isinstance(value, Branches):
-        branches = _branches.source_of(value)
-        return *branches.view, min(branches.workers, MOST_WORKERS)
-    source = _generator.source_of(value)
-    return source.address, 0, 0, 1, 1, 0, min(source.workers, MOST_WORKERS)
+def _numbers(label: str, value: Any) -> tuple[int, ...]:
+    """Return the fields of an object that was declared to be of this type."""
+    if (kind := kind_of(value)) is None or kind.label != label:
+        raise TypeError(f"expected {label}, not {kind.label if kind else type(value).__name__}")
+    if isinstance(kind, Path):
+        address, size = place_of(value)
+        return address, *(size or ())
+    source = source_of(value)
+    if source.watcher:
+        source.watcher.refuse(source, "jitted code")
+    return *source.fields, engine_at(source.engine_address).m if kind == GENERATOR else 0
 
 
-def _object(label: str, parent: Any, keeper: object, *fields: int) -> object:
-    """Return the opposite. `parent` is None for state that was made in jitted code."""
-    engine, groups, start, _, count, _, workers = fields
-    single = label == BRANCH.label
-    if parent is not None and not single:
+def _object(label: str, parent: Any, keeper: object, identity: int, *numbers: int) -> object:
+    """Return the object for some fields. `parent` is None for state that jitted code made."""
+    if identity == id(parent):
         return parent
+    if label.startswith(Path(None).label):
+        return path_in(keeper, numbers[0], None if label == Path(None).label else numbers[1:])
+    engine, groups, start, _, count, _, workers, _ = numbers
     if label == GENERATOR.label:
         return generator_on(Tape(engine, keeper), workers)
     if parent is None:
-        family = Family.around(groups, keeper, workers)
+        bank = BranchSource(Lock(), workers, keeper, 0, groups, start + count)
     else:
-        family = _branches.source_of(parent).family
-    return viewing(BranchSource(family, range(start, start + count), single))
+        bank = source_of(parent).home
+    return viewing(bank["view", start] if label == BRANCH.label else bank)
 
 
-def _call(c: Any, function: Any, arguments: list[Any]) -> Any:
-    callee = c.pyapi.unserialize(c.pyapi.serialize_object(function))
-    result = c.pyapi.call_function_objargs(callee, arguments)
-    c.pyapi.decref(callee)
+def call_python(pyapi: Any, function: Any, arguments: list[Any]) -> Any:
+    """Write a call of one of our functions, which takes over the references to its arguments."""
+    callee = pyapi.unserialize(pyapi.serialize_object(function))
+    result = pyapi.call_function_objargs(callee, arguments)
+    for each in (callee, *arguments):
+        pyapi.decref(each)
     return result
 
 
-@unbox(Tapes)
-def _unbox(kind: Tapes, parent: Any, c: Any) -> Any:
-    code = Code(c.context, c.builder, kind, None)
-    numbers = _call(c, _fields, [parent])
-    failed = cgutils.is_null(c.builder, numbers)
+def _label(kind: Ours, c: Any) -> Any:
+    return c.pyapi.unserialize(c.pyapi.serialize_object(kind.label))
+
+
+@unbox(Ours)
+def _unbox(kind: Ours, parent: Any, c: Any) -> Any:
+    fields = c.context.make_helper(c.builder, kind)
+    c.pyapi.incref(parent)
+    found = call_python(c.pyapi, _numbers, [_label(kind, c), parent])
+    failed = cgutils.is_null(c.builder, found)
     with c.builder.if_then(c.builder.not_(failed), likely=True):
-        for at, field in enumerate((*SOURCE_FIELDS, "workers")):
-            setattr(
-                code.fields, field, c.pyapi.long_as_longlong(c.pyapi.tuple_getitem(numbers, at))
-            )
-        c.pyapi.decref(numbers)
-        code.fields.parent = parent
-        code.fields.meminfo = c.pyapi.nrt_meminfo_new_from_pyobject(cgutils.voidptr_t(None), parent)
+        count = 1 + len(kind.shape) if isinstance(kind, Path) else len(TAPES_FIELDS)
+        numbers = [c.pyapi.long_as_longlong(c.pyapi.tuple_getitem(found, i)) for i in range(count)]
+        c.pyapi.decref(found)
+        if isinstance(kind, Path):
+            fields.address = numbers[0]
+            fields.shape = c.context.make_tuple(c.builder, kind.shape, numbers[1:])
+        else:
+            for field, number in zip(TAPES_FIELDS, numbers, strict=True):
+                setattr(fields, field, number)
+        fields.parent, fields.identity = parent, c.builder.ptrtoint(parent, WORD)
+        fields.meminfo = c.pyapi.nrt_meminfo_new_from_pyobject(cgutils.voidptr_t(None), parent)
+    return NativeValue(fields._getvalue(), is_error=failed)
 
-    return NativeValue(code.fields._getvalue(), is_error=failed)
 
-
-@box(Tapes)
-def _box(kind: Tapes, value: Any, c: Any) -> Any:
+@box(Ours)
+def _box(kind: Ours, value: Any, c: Any) -> Any:
     fields = c.context.make_helper(c.builder, kind, value)
     orphan = cgutils.is_null(c.builder, fields.parent)
-    parent = c.builder.select(orphan, c.pyapi.borrow_none(), fields.parent)
-    label = c.pyapi.unserialize(c.pyapi.serialize_object(kind.label))
+    c.pyapi.incref(parent := c.builder.select(orphan, c.pyapi.borrow_none(), fields.parent))
     keeper = c.pyapi.nrt_meminfo_as_pyobject(fields.meminfo)  # this takes over our reference
-    numbers = [c.pyapi.long_from_longlong(getattr(fields, f)) for f in (*SOURCE_FIELDS, "workers")]
-    result = _call(c, _object, [label, parent, keeper, *numbers])
-    for each in (label, keeper, *numbers):
-        c.pyapi.decref(each)
-    return result
+    if isinstance(kind, Path):
+        numbers = [fields.address, *cgutils.unpack_tuple(c.builder, fields.shape, len(kind.shape))]
+    else:
+        numbers = [getattr(fields, field) for field in TAPES_FIELDS]
+    boxed = map(c.pyapi.long_from_longlong, [fields.identity, *numbers])
+    return call_python(c.pyapi, _object, [_label(kind, c), parent, keeper, *boxed])

@@ -1,54 +1,51 @@
-"""The 34 univariate methods, each made from its row of the table."""
+"""The methods that take one slot a value, each made from its row of the table."""
 
-from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numba import typeof
 from numba.core import cgutils, types
 from numba.core.errors import TypingError
-from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, signature
-from numba.extending import infer_getattr, lower_builtin
 from numba.np.numpy_support import as_dtype, from_dtype
 
-from .. import _core
+from .._core.binding import text
+from .._core.table import bounds, variant
 from .._sampling.table import TABLE, Row
+from . import inline
+from .arguments import new_array, size_axes, size_lengths, weights_axes, weights_words
 from .kinds import BRANCHES, GENERATOR, Tapes
-from .native import WORD, Code
+from .members import method
+from .native import STATUS, WORD, Code
 
 
-def _given(argument: Any) -> Any:
-    """Return an argument's value if that is known while compiling, and else its type."""
-    if isinstance(argument, types.Omitted):
-        return argument.value
-    if isinstance(argument, types.StringLiteral):
-        return argument.literal_value
-    if isinstance(argument, types.NumberClass | types.DType):
-        return as_dtype(argument.dtype)
-    if isinstance(argument, types.Function) and argument.typing_key in (int, float, bool):
-        return argument.typing_key
-    return None if argument == types.none else argument
-
-
-def _check_parameters(row: Row, arguments: dict[str, Any]) -> None:
+def _check_parameters(row: Row, kinds: dict[str, Any]) -> None:
     for name, wanted in row.parameters.items():
-        kind = arguments[name]
-        if not isinstance(kind, types.Type) or isinstance(kind, types.Integer | types.Boolean):
+        kind = kinds[name]
+        if isinstance(kind, types.Integer | types.Boolean):
             continue
         if isinstance(kind, types.Float) and wanted is np.float64:
             continue
-        way = f"use int({name})" if isinstance(kind, types.Float) else "draw in a loop"
+        if (row.name, name, kind) == ("integers", "high", types.none):
+            continue
+        way = f"use int({name})" if isinstance(kind, types.Float) else "give one"
+        way = "draw in a loop" if isinstance(kind, types.IterableType) else way
         scalar = "a number" if wanted is np.float64 else "an integer"
         raise TypingError(
             f"in jitted code, {row.name}'s {name} must be {scalar}, not {kind}: {way}"
         )
 
 
-def _result_type(row: Row, dtype: Any) -> np.dtype[Any]:
+def _result_type(row: Row, kind: Any) -> np.dtype[Any]:
+    if isinstance(kind, types.NumberClass | types.DType):
+        given = as_dtype(kind.dtype)
+    elif isinstance(kind, types.Function):
+        given = kind.typing_key if kind.typing_key in (int, float, bool) else kind
+    else:
+        given = None if kind == types.none else getattr(kind, "literal_value", kind)
     try:
-        found: np.dtype[Any] = np.dtype(dtype)
+        found: np.dtype[Any] = np.dtype(given)
     except TypeError:
-        raise TypingError(f"dtype must be a constant, such as np.float32, not {dtype}") from None
+        raise TypingError(f"dtype must be a constant, such as np.float32, not {kind}") from None
     real = row.dtype is np.float64
     if not found.isnative or not (found.char in "fd" if real else found.kind in "biu"):
         wanted = "np.float64 or np.float32" if real else "an integer type or bool"
@@ -56,157 +53,131 @@ def _result_type(row: Row, dtype: Any) -> np.dtype[Any]:
     return np.dtype(found.name)
 
 
-def _check_size(size: Any) -> None:
-    lengths = size if isinstance(size, types.BaseTuple) else [size]
-    if size is not None and not all(isinstance(n, types.Integer) for n in lengths):
-        raise TypingError(
-            f"in jitted code, size must be None, an int or a tuple of ints, not {size}"
-        )
-
-
 def _complaint(row: Row) -> str:
-    rules = [_core.text(rule.text) for rule in row.native.rules if rule]
+    rules = [text(rule.text) for rule in row.native.rules if rule]
     needs = [f"{name} {rule}" for name, rule in zip(row.parameters, rules, strict=True) if rule]
-    relation = _core.text(row.native.relation)
+    relation = text(row.native.relation)
     return f"{row.name} needs {', '.join(needs + [relation] * bool(relation))}" if rules else ""
 
 
 class Call:
     """One call of a method, from the types of its arguments. Making it checks them."""
 
-    def __init__(self, row: Row, tapes: Tapes, kinds: Sequence[Any]) -> None:
-        self.row, self.tapes = row, tapes
-        self.given = given = dict(zip(row.signature.parameters, map(_given, kinds), strict=True))
-        if given.get("out") is not None:
+    def __init__(self, row: Row, tapes: Tapes, kinds: dict[str, Any]) -> None:
+        self.row, self.tapes, self.kinds = row, tapes, kinds
+        if kinds.get("out", types.none) != types.none:
             raise TypingError(
                 "out is not offered in jitted code: use out[:] = ..., with size=out.shape"
             )
-        if not isinstance(method := given.get("method", "zig"), str):
+        if not isinstance(way := kinds.get("method", types.literal("zig")), types.StringLiteral):
             raise TypingError('in jitted code, method must be written out: use "zig" or "inv"')
-        _check_parameters(row, given)
-        _check_size(given["size"])
-        self.dtype = _result_type(row, given.get("dtype", row.dtype))
-        self.variant = _core.variant(row.native, self.dtype == np.float32, method != "zig")
+        if not row.has_weights:
+            _check_parameters(row, kinds)
+        self.row_axes = weights_axes("weights", kinds["weights"]) - 1 if row.has_weights else 0
+        self.dtype = _result_type(row, kinds["dtype"]) if "dtype" in kinds else np.dtype(row.dtype)
+        self.variant = variant(row.native, self.dtype == np.float32, way.literal_value != "zig")
 
-    @property
-    def result(self) -> Any:
-        """The type of the result. A scalar float32 is widened, as in Python."""
-        size = self.given["size"]
-        if size is None and self.tapes != BRANCHES:
-            return types.float64 if self.dtype.kind == "f" else from_dtype(self.dtype)
-        axes = len(size) if isinstance(size, types.BaseTuple) else size is not None
-        return types.Array(from_dtype(self.dtype), axes + (self.tapes == BRANCHES), "C")
+        axes = size_axes(kinds["size"]) + (tapes == BRANCHES)
+        self.has_shape = kinds["size"] != types.none or tapes == BRANCHES
+        if self.has_shape and axes < self.row_axes:
+            raise TypingError(f"weights has {self.row_axes + 1} axes, and the result only {axes}")
+        if self.has_shape or self.row_axes:
+            self.result = types.Array(from_dtype(self.dtype), max(axes, self.row_axes), "C")
+        else:  # a scalar float32 is widened, as in Python
+            self.result = types.float64 if self.dtype.kind == "f" else from_dtype(self.dtype)
 
-    def generate(self, code: Code, values: Sequence[Any]) -> Any:
+    def write(self, code: Code, **values: Any) -> Any:
         """Write the code that draws."""
-        arguments = {}  # each one's type and value
-        for (name, kind), value in zip(self.given.items(), values, strict=True):
-            if isinstance(kind, bool | int | float):  # a default
-                own = typeof(kind)
-                arguments[name] = own, code.context.get_constant(own, kind)
-            elif kind is not None:
-                arguments[name] = kind, value
-        words = self._words(code, arguments)
-        if isinstance(self.result, types.Array):
-            return self._many(code, words, *arguments.get("size", (types.Tuple(()), None)))
-        return self._one(code, words)
+        words = self._words(code, values)
+        is_array = isinstance(self.result, types.Array)
+        return self._many(code, words, values) if is_array else self._one(code, words)
 
-    def _words(self, code: Code, arguments: dict[str, Any]) -> list[Any]:
+    def _words(self, code: Code, values: dict[str, Any]) -> list[Any]:
         """Return the `rund_value`s of the parameters."""
         builder, words = code.builder, []
-        if self.row.name == "integers" and "high" not in arguments:
-            arguments |= {"low": (types.int64, WORD(0)), "high": arguments["low"]}
+        given = {name: (self.kinds[name], values[name]) for name in self.kinds}
+        if self.row.has_weights:
+            return weights_words(code, *given["weights"])
+        if self.row.name == "integers" and self.kinds["high"] == types.none:
+            given |= {"low": (types.int64, WORD(0)), "high": given["low"]}
         for name, wanted in self.row.parameters.items():
-            kind, value = arguments[name]
+            kind, value = given[name]
             cast = code.context.cast(builder, value, kind, from_dtype(np.dtype(wanted)))
             words.append(builder.bitcast(cast, WORD))
         if self.row.name == "integers":
-            signed = [getattr(arguments[name][0], "signed", True) for name in self.row.parameters]
-            closed = code.context.is_true(builder, *arguments["endpoint"])
-            options = (WORD(_core.bounds(self.dtype, *signed, closed=c)) for c in (True, False))
+            signed = [getattr(given[name][0], "signed", True) for name in self.row.parameters]
+            closed = code.context.is_true(builder, *given["endpoint"])
+            options = (WORD(bounds(self.dtype, *signed, closed=c)) for c in (True, False))
             words.append(builder.select(closed, *options))
         return words
 
     def _one(self, code: Code, words: list[Any]) -> Any:
         context, builder = code.context, code.builder
-        if self.tapes == GENERATOR:
-            name, state = f"rund_draw_{self.variant}", code.fields.engine
-        else:
-            name, state = f"rund_draw_branch_{self.variant}", code.branch_address()
-        real = code.draw(name, state, words, _complaint(self.row))
+        word = inline.draw(code, self.variant, words, partial(self._call_c, code, words))
         if self.dtype.kind != "f":
-            return context.cast(builder, builder.bitcast(real, WORD), types.int64, self.result)
-        narrow = from_dtype(self.dtype)
-        narrowed = context.cast(builder, real, self.result, narrow)
-        return context.cast(builder, narrowed, narrow, self.result)
-
-    def _many(self, code: Code, words: list[Any], kind: Any, size: Any) -> Any:
-        context, builder, dtype = code.context, code.builder, self.dtype.type
-        lengths = [code.fields.count] * (self.tapes == BRANCHES)
-        if isinstance(kind, types.Integer):
-            lengths.append(context.cast(builder, size, kind, types.intp))
-        for axis, own in enumerate(kind if isinstance(kind, types.BaseTuple) else ()):
-            lengths.append(
-                context.cast(builder, builder.extract_value(size, axis), own, types.intp)
-            )
-        shape = types.Tuple([types.intp] * len(lengths))
-        array = context.compile_internal(
-            builder,
-            lambda shape: np.empty(shape, dtype),
-            self.result(shape),
-            [context.make_tuple(builder, shape, lengths)],
+            return context.cast(builder, word, types.int64, self.result)
+        real, narrow = (
+            builder.bitcast(word, context.get_value_type(self.result)),
+            from_dtype(self.dtype),
         )
-        out = context.make_array(self.result)(context, builder, array)
-        what = (
+        return context.cast(
+            builder, context.cast(builder, real, self.result, narrow), narrow, self.result
+        )
+
+    def _call_c(self, code: Code, words: list[Any]) -> Any:
+        """Call the row's `draw` or `draw_branch`, and return its word or raise its fault."""
+        builder = code.builder
+        name = f"rund_draw{'' if self.tapes == GENERATOR else '_branch'}_{self.variant}"
+        place = cgutils.alloca_once(builder, STATUS)  # cleared on entry, and not for every value
+        unused = [WORD(0)] * (3 - len(words))
+        word = code.call(name, code.state(), place, *words, *unused, result=WORD)
+        status = builder.load(place)
+        with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, status)):
+            builder.store(STATUS(0), place)  # for a caller that catches the error
+            code.check(status, _complaint(self.row))
+        return word
+
+    def _many(self, code: Code, words: list[Any], values: dict[str, Any]) -> Any:
+        context, builder = code.context, code.builder
+        lengths = [code.fields.count] * (self.tapes == BRANCHES)
+        lengths += size_lengths(code, self.kinds["size"], values["size"])
+        strides = []
+        if self.row_axes:
+            lengths, strides = self._broadcast(code, lengths, values["weights"])
+        array = new_array(code, self.result, lengths)
+        total = context.make_array(self.result)(context, builder, array).nitems
+        status = code.call(
+            "rund_draw_values",
             code.source(),
             code.symbol(f"rund_row_{self.variant}"),
             code.words(words + [WORD(0)] * (3 - len(words))),
+            *(total, WORD(self.dtype.itemsize), code.data_of(self.result, array)),
+            *(WORD(len(strides)), code.words(lengths), code.words(strides)),
         )
-        where = out.nitems, WORD(self.dtype.itemsize), builder.ptrtoint(out.data, WORD)
-        status = code.call("rund_draw_values", *what, *where)
-        with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, status)):
-            context.nrt.decref(builder, self.result, array)
-            code.check(status, _complaint(self.row))
+        code.check(status, _complaint(self.row), made=(self.result, array))
         return array
 
-
-def _offer(row: Row) -> type:
-    """Register a method's code, and return its typing.
-
-    The code is written straight into the caller. Behind an overload that can raise, Numba would
-    keep two atomic reference counts for each call, which cost several times the draw.
-    """
-
-    class Template(AbstractTemplate):
-        key = Tapes, row.name
-        prefer_literal = "method" in row.signature.parameters
-
-        def generic(self, args: Any, kws: Any) -> Any:
-            try:
-                given = row.signature.bind(*args, **kws).arguments
-            except TypeError as error:
-                raise TypingError(f"{row.name}(): {error}") from None
-            arguments = row.signature.parameters.values()
-            kinds = [given.get(a.name, types.Omitted(a.default)) for a in arguments]
-            result = Call(row, self.this, kinds).result
-            return signature(result, *kinds, recvr=self.this).replace(pysig=row.signature)
-
-    @lower_builtin(Template.key, Tapes, types.VarArg(types.Any))
-    def generate(context: Any, builder: Any, form: Any, values: Any) -> Any:
-        tapes, *kinds = form.args
-        return Call(row, tapes, kinds).generate(
-            Code(context, builder, tapes, values[0]), values[1:]
-        )
-
-    return Template
+    def _broadcast(
+        self, code: Code, lengths: list[Any], weights: Any
+    ) -> tuple[list[Any], list[Any]]:
+        """Return the result's lengths, and the strides of the rows of weights along them."""
+        builder = code.builder
+        rows = code.context.make_array(self.kinds["weights"])(code.context, builder, weights)
+        own, steps = (cgutils.unpack_tuple(builder, v)[:-1] for v in (rows.shape, rows.strides))
+        lengths = lengths if self.has_shape else own
+        strides = [WORD(0)] * (len(lengths) - len(own))
+        for have, want, step in zip(own, lengths[len(strides) :], steps, strict=True):
+            stays = builder.icmp_signed("==", have, WORD(1))
+            wrong = builder.and_(builder.not_(stays), builder.icmp_signed("!=", have, want))
+            code.refuse_if(wrong, ValueError, "the rows of weights do not broadcast to the result")
+            strides.append(builder.select(stays, WORD(0), step))
+        return lengths, strides
 
 
-_TEMPLATES = {name: _offer(row) for name, row in TABLE.items()}
+def _plan(row: Row, tapes: Tapes, /, **kinds: Any) -> tuple[Any, Any]:
+    call = Call(row, tapes, kinds)
+    return call.result, call.write
 
 
-@infer_getattr
-class _Methods(AttributeTemplate):
-    key = Tapes
-
-    def generic_resolve(self, tapes: Tapes, name: str) -> Any:
-        return types.BoundFunction(_TEMPLATES[name], tapes) if name in _TEMPLATES else None
+for _row in TABLE.values():
+    method(Tapes, _row.name, _row.signature, partial(_plan, _row))

@@ -64,6 +64,7 @@ class Editor:
     def call(self, function: Any, arguments: list[Any], loc: Any) -> list[Any]:
         """Return statements that call an intrinsic. The last one's target is its result."""
         typing = self._state.typingctx
+        typing.refresh()  # the intrinsic may be new
         kind = typing.resolve_value_type(function)
         callee = self.assign(ir.Global(function.__name__, function, loc), kind, loc)
         call = ir.Expr.call(callee.target, arguments, (), loc)

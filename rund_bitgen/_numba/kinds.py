@@ -1,4 +1,4 @@
-"""Our three Numba types, which share one form: a `rund_source` and what keeps it alive."""
+"""Our Numba types, and how their values are laid out."""
 
 from typing import Any, NoReturn
 
@@ -8,8 +8,10 @@ from numba.core.imputils import lower_constant
 from numba.extending import as_numba_type, models, register_model, typeof_impl
 
 from .. import __version__
-from .._branches import Branches, source_of
+from .._branches import Branches
+from .._brownian import BrownianPath, place_of
 from .._generator import ReversibleGenerator
+from .._watching import source_of
 
 # A cached function is found by its types' names. Raise this with any change to the code that is
 # generated here or to the C that it calls, so that users' caches are compiled afresh.
@@ -50,19 +52,39 @@ class Cursor(types.SimpleIteratorType):
         super().__init__(f"iter({BRANCHES})", BRANCH)
 
 
+class Path(Ours):
+    """A `BrownianPath` whose answers have so many axes, or are floats."""
+
+    def __init__(self, axes: int | None) -> None:
+        self.axes = axes
+        self.answer = types.float64 if axes is None else types.Array(types.float64, axes, "C")
+        self.shape = types.Tuple([types.intp] * (axes or 0))
+        super().__init__("BrownianPath" if axes is None else f"BrownianPath{axes}d")
+
+
 GENERATOR, BRANCH, BRANCHES = One("ReversibleGenerator"), One("Branch"), Many("Branches")
+
+OWNER_FIELDS = [
+    ("meminfo", types.MemInfoPointer(types.voidptr)),
+    ("parent", types.pyobject),  # which the meminfo owns; NULL if made in jitted code
+    ("identity", types.int64),  # see identity.py
+]
 
 
 @register_model(One)
 @register_model(Many)
-class _Model(models.StructModel):
+class _TapesModel(models.StructModel):
     def __init__(self, manager: Any, kind: Tapes) -> None:
-        members = [
-            ("meminfo", types.MemInfoPointer(types.voidptr)),
-            ("parent", types.pyobject),  # which the meminfo owns; NULL if made in jitted code
-            *((field, types.int64) for field in (*SOURCE_FIELDS, "workers")),
-        ]
-        super().__init__(manager, kind, members)
+        # `modulus` is an engine's m, which is 0 for a Rund128 and stays so.
+        fields = [(field, types.int64) for field in (*SOURCE_FIELDS, "workers", "modulus")]
+        super().__init__(manager, kind, OWNER_FIELDS + fields)
+
+
+@register_model(Path)
+class _PathModel(models.StructModel):
+    def __init__(self, manager: Any, kind: Path) -> None:
+        fields = [("address", types.int64), ("shape", kind.shape)]
+        super().__init__(manager, kind, OWNER_FIELDS + fields)
 
 
 @register_model(Cursor)
@@ -73,21 +95,25 @@ class _CursorModel(models.StructModel):
 
 
 @typeof_impl.register(ReversibleGenerator)
-def _type_of_generator(value: ReversibleGenerator, context: Any) -> Tapes:
-    return GENERATOR
-
-
 @typeof_impl.register(Branches)
-def _type_of_branches(value: Branches, context: Any) -> Tapes:
-    return BRANCH if source_of(value).single else BRANCHES
+@typeof_impl.register(BrownianPath)
+def kind_of(value: object, context: Any = None) -> Ours | None:
+    """Return the type of one of our objects."""
+    if isinstance(value, BrownianPath):
+        _, size = place_of(value)
+        return Path(None if size is None else len(size))
+    if isinstance(value, Branches):
+        return BRANCH if source_of(value).single else BRANCHES
+    return GENERATOR if isinstance(value, ReversibleGenerator) else None
 
 
 as_numba_type.register(ReversibleGenerator, GENERATOR)
 as_numba_type.register(Branches, BRANCHES)
+as_numba_type.register(BrownianPath, Path(None))
 
 
-@lower_constant(Tapes)
-def _refuse_a_global(context: Any, builder: Any, kind: Tapes, value: Any) -> NoReturn:
+@lower_constant(Ours)
+def _refuse_a_global(context: Any, builder: Any, kind: Ours, value: Any) -> NoReturn:
     raise TypingError(
         f"a global or enclosed {kind.label} would be frozen into the compiled code: "
         "pass it as an argument"

@@ -13,8 +13,7 @@ from numba.extending import intrinsic
 from numba.parfors.parfor import Parfor
 
 from .editing import Editor
-
-WORD = llvm.IntType(64)
+from .native import WORD
 
 
 @intrinsic

@@ -1,25 +1,26 @@
-"""Calls from generated code to the C core, by name, so that a cached function can be linked."""
+"""Writes code that calls the C core: by name, so that a cached function can be linked."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import binding, ir
-from numba.core import cgutils
+from numba.core import cgutils, types
 
-from .. import _core
-from .kinds import SOURCE_FIELDS, Tapes
+from .._core.linking import constant, symbols
+from .._core.source import GROUP, GROUP_BYTES
+from .kinds import GENERATOR, SOURCE_FIELDS, Ours
 
 WORD, STATUS, REAL = ir.IntType(64), ir.IntType(32), ir.DoubleType()
 
-for _name, _address in _core.symbols().items():
+for _name, _address in symbols().items():
     binding.add_symbol(_name, _address)
 
 
 class Code:
     """Writes the code for one operation on `value`, which is of one of our types."""
 
-    def __init__(self, context: Any, builder: Any, kind: Tapes, value: Any) -> None:
-        self.context, self.builder, self.kind = context, builder, kind
+    def __init__(self, context: Any, builder: Any, kind: Ours, value: Any) -> None:
+        self.context, self.builder, self.kind, self.value = context, builder, kind, value
         self.fields = context.make_helper(builder, kind, value)
 
     def call(self, name: str, *arguments: Any, result: Any = STATUS) -> Any:
@@ -29,62 +30,90 @@ class Code:
         function.attributes.add("nounwind")
         return self.builder.call(function, arguments)
 
-    def draw(self, name: str, state: Any, words: Sequence[Any], bad_parameter: str) -> Any:
-        """Call a row's `draw` or `draw_branch`, and return its value or raise its fault."""
-        builder = self.builder
-        place = cgutils.alloca_once(builder, STATUS)  # cleared on entry, and not for every value
-        reals = [builder.bitcast(word, REAL) for word in words]
-        value = self.call(
-            name, state, place, *reals, *[REAL(ir.Undefined)] * (3 - len(reals)), result=REAL
-        )
-        status = builder.load(place)
-        with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, status)):
-            builder.store(STATUS(0), place)  # for a caller that catches the error
-            self.check(status, bad_parameter)
-        return value
+    def run(self, function: Callable[..., Any], form: Any, *values: Any) -> Any:
+        """Compile a Python function with this signature, and call it."""
+        return self.context.compile_internal(self.builder, function, form, values)
 
     def symbol(self, name: str) -> Any:
-        """Return the address of some of the core's data."""
-        module = self.builder.module
-        return module.globals.get(name) or ir.GlobalVariable(module, WORD, name)
+        """Return the address of some of the core's constant data."""
+        if name not in self.builder.module.globals:
+            ir.GlobalVariable(
+                self.builder.module, ir.ArrayType(WORD, 0), name
+            ).global_constant = True
+        return self.builder.bitcast(self.builder.module.globals[name], WORD.as_pointer())
 
     def words(self, values: Sequence[Any]) -> Any:
         """Return a pointer to a copy of these on the stack."""
-        copy = cgutils.alloca_once_value(self.builder, cgutils.pack_array(self.builder, values))
+        copy = cgutils.alloca_once_value(
+            self.builder, cgutils.pack_array(self.builder, values, WORD)
+        )
         return self.builder.bitcast(copy, WORD.as_pointer())
+
+    def word_at(self, address: Any, place: int) -> Any:
+        """Return a pointer to the word that lies so many words from an address."""
+        return self.builder.gep(self.builder.inttoptr(address, WORD.as_pointer()), [WORD(place)])
+
+    def data_of(self, kind: Any, array: Any) -> Any:
+        """Return the address of an array's first element."""
+        data = self.context.make_array(kind)(self.context, self.builder, array).data
+        return self.builder.ptrtoint(data, WORD)
 
     def source(self) -> Any:
         """Return a pointer to the `rund_source`."""
         return self.words([getattr(self.fields, field) for field in SOURCE_FIELDS])
+
+    def state(self) -> Any:
+        """Return the address of a generator's engine, or of a single branch's x."""
+        if self.kind == GENERATOR:
+            return self.fields.engine
+        builder, number = self.builder, self.fields.start
+        group = builder.mul(builder.udiv(number, WORD(GROUP)), WORD(GROUP_BYTES))
+        lane = builder.mul(builder.urem(number, WORD(GROUP)), WORD(8))
+        return builder.add(self.fields.groups, builder.add(group, lane))
+
+    def itself(self) -> Any:
+        """Return a new reference to the value."""
+        self.context.nrt.incref(self.builder, self.kind, self.value)
+        return self.value
+
+    def short(self, kind: Any, number: Any) -> Any:
+        """Return any integer as an int64."""
+        word = self.context.cast(self.builder, number, kind, types.int64)
+        if not kind.signed:
+            wrapped = self.builder.icmp_signed("<", word, WORD(0))
+            message = "a position, a distance or a count must fit in an int64 here"
+            self.refuse_if(wrapped, ValueError, message)
+        return word
+
+    def allocate(self, kind: Ours, size: Any, message: str) -> tuple[Any, Any]:
+        """Return the fields of a new value that owns so many bytes, and their address."""
+        builder, nrt, new = (
+            self.builder,
+            self.context.nrt,
+            self.context.make_helper(self.builder, kind),
+        )
+        new.meminfo = nrt.meminfo_alloc_aligned_unchecked(builder, size, 64)
+        self.refuse_if(cgutils.is_null(builder, new.meminfo), MemoryError, message)
+        new.identity = builder.ptrtoint(new.meminfo, WORD)
+        return new, builder.ptrtoint(nrt.meminfo_data(builder, new.meminfo), WORD)
 
     def refuse_if(self, condition: Any, error: type[Exception], message: str) -> None:
         """Raise if the condition holds."""
         with cgutils.if_unlikely(self.builder, condition):
             self.context.call_conv.return_user_exc(self.builder, error, (message,))
 
-    def check(self, status: Any, bad_parameter: str = "") -> None:
-        """Raise unless the status is RUND_OK."""
+    def refuse_status(self, status: Any, name: str, error: type[Exception], message: str) -> None:
+        """Raise if the status is RUND_<name>."""
+        self.refuse_if(
+            self.builder.icmp_signed("==", status, STATUS(constant(name))), error, message
+        )
+
+    def check(self, status: Any, bad_parameter: str = "", made: Sequence[Any] = ()) -> None:
+        """Raise unless the status is RUND_OK. First release what was `made`: a type and a value."""
         with cgutils.if_unlikely(self.builder, cgutils.is_not_null(self.builder, status)):
+            if made:
+                self.context.nrt.decref(self.builder, *made)
             if bad_parameter:
-                is_it = self.builder.icmp_signed("==", status, STATUS(_core.BAD_PARAMETER))
-                self.refuse_if(is_it, ValueError, bad_parameter)
+                self.refuse_status(status, "BAD_PARAMETER", ValueError, bad_parameter)
+            self.refuse_status(status, "NO_MEMORY", MemoryError, "there is no room for this draw")
             self.refuse_if(cgutils.true_bit, ValueError, "a position must fit in an int64 here")
-
-    def element(self, kind: Tapes, index: Any) -> Any:
-        """Return a new reference to the branch at a valid index."""
-        builder, fields = self.builder, self.fields
-        one = self.context.make_helper(builder, kind, fields._getvalue())
-        one.start = builder.add(fields.start, builder.mul(index, fields.step))
-        with builder.if_then(cgutils.is_not_null(builder, fields.indices)):
-            indices = builder.inttoptr(fields.indices, WORD.as_pointer())
-            one.start = builder.load(builder.gep(indices, [index]))
-        one.count, one.indices = WORD(1), WORD(0)
-        self.context.nrt.incref(builder, kind, one._getvalue())
-        return one._getvalue()
-
-    def branch_address(self) -> Any:
-        """Return the address of a single branch's x, as `rund_branch_at` does."""
-        builder, number = self.builder, self.fields.start
-        group = builder.mul(builder.udiv(number, WORD(_core.GROUP)), WORD(_core.GROUP_BYTES))
-        lane = builder.mul(builder.urem(number, WORD(_core.GROUP)), WORD(8))
-        return builder.add(self.fields.groups, builder.add(group, lane))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .verdict import refuse
+from .numpy_errors import refuse
 
 LIMITS: dict[np.dtype[Any], tuple[int, int]] = {np.dtype(bool): (0, 1)} | {
     np.dtype(code): (int(np.iinfo(code).min), int(np.iinfo(code).max))

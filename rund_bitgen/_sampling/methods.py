@@ -1,16 +1,16 @@
-"""The signatures of the 34 methods that take one slot a value."""
+"""The signatures of the methods that generators and `Branches` share."""
 
 from typing import Any
 
 from numpy import float64, int64
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._core import Source
+from .._core.source import Source
 from .signatures import Size, like_numpy
 
 
 class Univariate:
-    """Each method hands its name and all its arguments to the source of its slots."""
+    """One slot a value. Each method hands its name and all its arguments to its source."""
 
     __slots__ = ()
 
@@ -25,6 +25,29 @@ class Univariate:
     def binomial(self, n: ArrayLike, p: ArrayLike, size: Size = None) -> Any:
         """Draw from the binomial distribution, one slot a value."""
         return self._source["binomial", n, p, size]
+
+    @like_numpy
+    def categorical(self, weights: ArrayLike, size: Size = None) -> Any:
+        """Pick an index along the last axis of `weights`, one slot a value.
+
+        With u the slot's `random()` and c the row's running sum, the value is the first i for
+        which ``c[i] > u * c[-1]``. So nearby weights give nearby picks, and 0 is never picked.
+
+        Parameters
+        ----------
+        weights : array_like
+            Finite and not negative, with a positive, finite sum in each row; it need not be 1.
+            The other axes broadcast as any parameter's do.
+        size : int or tuple of ints, optional
+            The shape of the result.
+
+        Examples
+        --------
+        >>> from rund_bitgen import default_rng
+        >>> default_rng(1).categorical([[0, 5, 0], [0, 0, 0.1]]).tolist()
+        [1, 2]
+        """
+        return self._source["categorical", weights, size]
 
     @like_numpy
     def chisquare(self, df: ArrayLike, size: Size = None) -> Any:
@@ -204,3 +227,44 @@ class Univariate:
     def zipf(self, a: ArrayLike, size: Size = None) -> Any:
         """Draw from the Zipf distribution, one slot a value."""
         return self._source["zipf", a, size]
+
+
+class SlotCalls:
+    """One slot a call. For `Branches`, row i of a result is what branch i would give."""
+
+    __slots__ = ()
+
+    _source: Source
+
+    @like_numpy
+    def choice(
+        self,
+        a: ArrayLike,
+        size: Size = None,
+        replace: bool = True,
+        p: ArrayLike | None = None,
+        axis: int = 0,
+        shuffle: bool = True,
+    ) -> Any:
+        """Pick from an array or a range, one slot a call."""
+        return self._source["choice", a, size, replace, p, axis, shuffle]
+
+    @like_numpy
+    def dirichlet(self, alpha: ArrayLike, size: Size = None) -> Any:
+        """Draw from the Dirichlet distribution, one slot a call."""
+        return self._source["dirichlet", alpha, size]
+
+    @like_numpy
+    def multinomial(self, n: ArrayLike, pvals: ArrayLike, size: Size = None) -> Any:
+        """Draw from the multinomial distribution, one slot a call."""
+        return self._source["multinomial", n, pvals, size]
+
+    @like_numpy
+    def permutation(self, x: ArrayLike, axis: int = 0) -> Any:
+        """Return a shuffled copy of an array or a range, one slot a call."""
+        return self._source["permutation", x, axis]
+
+    @like_numpy
+    def shuffle(self, x: Any, axis: int = 0) -> None:
+        """Shuffle in place, one slot a call. Backwards it repeats the shuffle, not its inverse."""
+        self._source["shuffle", x, axis]

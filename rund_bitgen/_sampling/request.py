@@ -1,6 +1,6 @@
 """From any arguments to a checked request, with NumPy's own errors.
 
-Arguments that are plainly valid do not come here: csrc/python/call.c reads them itself. This
+Arguments that are plainly valid do not come here: csrc/python/values.c reads them itself. This
 module rules on all others, and puts those that pass into that plain form.
 """
 
@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from .._checks import lengths
 from .integers import closed_bounds, integer_type
+from .numpy_errors import ask, refuse
 from .table import TABLE, Row
-from .verdict import ask, refuse
+from .weights import checked_weights
 
 Array: TypeAlias = NDArray[Any]
 Shape: TypeAlias = tuple[int, ...]
@@ -41,6 +42,8 @@ def check(name: str, arguments: Mapping[str, Any]) -> Request:
         else:
             parameters = closed_bounds(low, high, dtype, bool(plain["endpoint"]))
         plain["endpoint"] = True
+    elif row.has_weights:
+        dtype, parameters = np.dtype(row.dtype), [checked_weights(*given)]
     else:
         dtype = _float_type(row, given, plain["dtype"]) if "dtype" in plain else np.dtype(row.dtype)
         narrow = dtype == np.float32
@@ -90,7 +93,7 @@ def _float_type(row: Row, parameters: Sequence[Any], dtype: Any) -> np.dtype[Any
 def _shape(row: Row, parameters: Sequence[Any], size: Any) -> Shape:
     """Return the shape that the parameters broadcast to."""
     try:
-        shapes = {np.shape(parameter) for parameter in parameters} - {()}
+        shapes = {row.shape_of(parameter) for parameter in parameters} - {()}
         return np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
     except ValueError as error:
         reason = str(error)

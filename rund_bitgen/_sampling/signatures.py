@@ -14,9 +14,9 @@ _SECTION = re.compile(r"^(?:Parameters|Returns|Raises)\n-+\n.*?(?=^\w[\w ]*\n-+$
 
 
 def like_numpy(method: Method) -> Method:
-    """Make `help` show the installed NumPy's description of the arguments after our summary."""
+    """Make `help` show a short signature, and NumPy's account of the arguments if it has one."""
     name = method.__name__
-    if method.__doc__:
+    if method.__doc__ and hasattr(Generator, name):
         sections = "".join(_SECTION.findall(inspect.getdoc(getattr(Generator, name)) or ""))
         method.__doc__ = (
             f"{inspect.getdoc(method)}\n\n{sections.rstrip()}\n\n"

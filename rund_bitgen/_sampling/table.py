@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _core
+from .._core.binding import text
+from .._core.table import DISTRIBUTIONS, OPTIONS
 from .methods import Univariate
 
 
@@ -17,19 +18,30 @@ class Row(NamedTuple):
     parameters: dict[str, type[np.generic]]  # and the types that the sampler takes them in
     dtype: type[np.generic]  # of the result, unless an option gives another
     native: Any  # the `rund_distribution`
+    has_weights: bool  # whether its parameter has a last axis of its own
+
+    def shape_of(self, parameter: Any) -> tuple[int, ...]:
+        """Return the axes of a parameter that broadcast."""
+        return np.shape(parameter)[: -1 if self.has_weights else None]
 
 
 def _row(name: str, native: Any) -> Row:
     _self, *arguments = signature(getattr(Univariate, name)).parameters.values()
     names = [argument.name for argument in arguments]
     types = [_TYPES[rule.type] for rule in native.rules if rule]
-    options = [option for option, flag in _core.OPTIONS.items() if native.options & flag]
+    options = [option for option, flag in OPTIONS.items() if native.options & flag]
     if names[len(types) :] != ["size", *options]:
         raise ImportError(f"the signature of {name} does not match its row; rebuild the C core")
     parameters = dict(zip(names, types, strict=False))
-    return Row(name, Signature(arguments), parameters, _TYPES[native.result], native)
+    has_weights = any(rule.type == b"w" for rule in native.rules if rule)
+    return Row(name, Signature(arguments), parameters, _TYPES[native.result], native, has_weights)
 
 
-_TYPES: dict[bytes, type[np.generic]] = {b"d": np.float64, b"q": np.int64, b"b": np.int64}
-_NATIVE = {_core.text(native.name): native for native in _core.DISTRIBUTIONS}
+_TYPES: dict[bytes, type[np.generic]] = {
+    b"d": np.float64,
+    b"w": np.float64,
+    b"q": np.int64,
+    b"b": np.int64,
+}
+_NATIVE = {text(native.name): native for native in DISTRIBUTIONS}
 TABLE = {name: _row(name, _NATIVE[name]) for name in vars(Univariate) if not name.startswith("_")}

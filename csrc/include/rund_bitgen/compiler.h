@@ -1,0 +1,56 @@
+/* Compiler quirks, in one place. */
+#ifndef RUND_COMPILER_H
+#define RUND_COMPILER_H
+
+#include <stdint.h>
+
+#ifdef _MSC_VER
+#include <intrin.h>
+#endif
+
+/* clang-cl has GCC's extensions too, and does not say so. */
+#if defined(__GNUC__) || defined(__clang__)
+#define RUND_GNU_C 1
+#define RUND_INLINE static inline __attribute__((always_inline))
+#define RUND_NOINLINE __attribute__((noinline, unused))
+#define RUND_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define RUND_UNROLL _Pragma("GCC unroll 16")
+#define RUND_PREFETCH(address) __builtin_prefetch(address)
+#else
+#define RUND_INLINE static __forceinline
+#define RUND_NOINLINE __declspec(noinline)
+#define RUND_LIKELY(condition) (condition)
+#define RUND_UNROLL
+#define RUND_PREFETCH(address) ((void)(address))
+#endif
+
+/* The place of the lowest bit that is set. There must be one. */
+static inline int rund_lowest_bit(uint64_t bits) {
+#ifdef RUND_GNU_C
+    return __builtin_ctzll(bits);
+#else
+    int place = 0;
+    while (!(bits >> place & 1))
+        place++;
+    return place;
+#endif
+}
+
+/* Hides how x was made. A user's compiler may otherwise fuse a product into the next sum, which
+   would change the last bit. The core is built with that forbidden. */
+RUND_INLINE double rund_rounded(double x) {
+#if defined(RUND_CORE)
+    return x;
+#elif defined(RUND_GNU_C) && defined(__x86_64__)
+    __asm__("" : "+x"(x));
+    return x;
+#elif defined(RUND_GNU_C) && defined(__aarch64__)
+    __asm__("" : "+w"(x));
+    return x;
+#else
+    volatile double stored = x;
+    return stored;
+#endif
+}
+
+#endif

@@ -1,0 +1,336 @@
+/* The record that checking() keeps: for each tape, the calls that drew its slots.
+
+   A tape is known by its increment. So its record follows a copy into another bank, and is found by
+   a branch that is drawn again. This is C because a call may draw on thousands of tapes. */
+#include <stdlib.h>
+
+#include "source.h"
+
+enum { NONE = -1, FIRST_RUN = -2 };
+
+/* One call's slots on one tape. */
+typedef struct {
+    uint64_t start, end;
+    int32_t call, element;
+    int32_t before, after; /* its neighbours on the tape, unless it has been drawn over */
+    int32_t later;         /* the next in the tape's first run */
+} record;
+
+typedef struct tape {
+    uint64_t key;
+    int32_t finger;      /* some record on the tape, from which a search is short */
+    int32_t first, last; /* of the first run */
+    int32_t next;        /* what a replay should repeat next, or FIRST_RUN if there is none */
+    const void *home;    /* the engine or the branch in which it was last seen */
+    int64_t branch;
+} tape;
+
+typedef struct {
+    void *items;
+    size_t count, room;
+} list;
+
+struct rund_ledger {
+    list records, tapes, calls, found; /* the last has the tape of each element of a view */
+    int32_t *table;                    /* of tapes, by key */
+    size_t table_size;
+};
+
+#define RECORDS ((record *)ledger->records.items)
+#define TAPES ((struct tape *)ledger->tapes.items)
+#define CALLS ((rund_entry *)ledger->calls.items)
+
+rund_ledger *rund_ledger_new(void) { return calloc(1, sizeof(rund_ledger)); }
+
+void rund_ledger_free(rund_ledger *ledger) {
+    free(ledger->records.items);
+    free(ledger->tapes.items);
+    free(ledger->calls.items);
+    free(ledger->found.items);
+    free(ledger->table);
+    free(ledger);
+}
+
+/* ---- Finding tapes ---- */
+
+static bool reserve(list *list, size_t more, size_t size) {
+    size_t room = 2 * (list->count + more);
+    if (list->count + more <= list->room)
+        return true;
+    void *items =
+        room <= rund_least(INT32_MAX, SIZE_MAX / size) ? realloc(list->items, room * size) : NULL;
+    if (items) {
+        list->items = items;
+        list->room = room;
+    }
+    return items != NULL;
+}
+
+RUND_INLINE int32_t *place_of(const rund_ledger *ledger, uint64_t key) {
+    size_t at = (size_t)(key * RUND_GOLDEN >> 32), mask = ledger->table_size - 1;
+    while (ledger->table[at & mask] != NONE && TAPES[ledger->table[at & mask]].key != key)
+        at++;
+    return &ledger->table[at & mask];
+}
+
+static bool reserve_tapes(rund_ledger *ledger, size_t more) {
+    if (!reserve(&ledger->tapes, more + 1, sizeof(tape)))
+        return false;
+    if (ledger->table_size >= 4 * ledger->tapes.room)
+        return true;
+    size_t size = (size_t)rund_mask_for(4 * ledger->tapes.room) + 1;
+    int32_t *table = malloc(size * sizeof *table);
+    if (!table)
+        return false;
+    free(ledger->table);
+    ledger->table = memset(table, 0xff, size * sizeof *table);
+    ledger->table_size = size;
+    for (size_t i = 0; i < ledger->tapes.count; i++)
+        *place_of(ledger, TAPES[i].key) = (int32_t)i;
+    return true;
+}
+
+/* Where a tape lives, and how it stands. */
+typedef struct {
+    const void *home;
+    int64_t branch;
+    uint64_t key, position;
+    bool forwards;
+} stand;
+
+/* Only the generator that a block began with can have a small engine, so that needs no key. */
+RUND_INLINE stand stand_at(const void *home, int64_t branch) {
+    if (branch == NONE) {
+        const rund_engine *g = home;
+        rund_u128 b = (g->direction > 0 ? g->ahead : g->behind).increment;
+        return (stand){home, NONE, rund_is_wide(g) ? b.low ^ b.high : 0, rund_position_of(g).low,
+                       g->direction > 0};
+    }
+    rund_tape t = rund_branch_load(home);
+    return (stand){home, branch, (t.b_low | 1) ^ t.b_high, (uint64_t)t.position, t.b_low & 1};
+}
+
+RUND_INLINE stand stand_in(const rund_source *source, size_t i) {
+    return source->engine ? stand_at(source->engine, NONE)
+                          : stand_at(rund_branch_in_view(source, i), rund_view_at(source, i));
+}
+
+/* Adds it if it is new, for which there must be room. */
+RUND_INLINE tape *tape_for(rund_ledger *ledger, uint64_t key) {
+    int32_t *place = place_of(ledger, key);
+    if (*place == NONE) {
+        *place = (int32_t)ledger->tapes.count++;
+        TAPES[*place] = (tape){key, NONE, NONE, NONE, FIRST_RUN, NULL, NONE};
+    }
+    return &TAPES[*place];
+}
+
+/* ---- A tape's records ---- */
+
+/* A generator's position is known only modulo 2^64. */
+static bool is_below(uint64_t p, uint64_t q) { return (p - q) >> 63; }
+
+/* The last record that starts below a position. If there is none, the finger is on the first. */
+RUND_INLINE int32_t last_below(const rund_ledger *ledger, tape *tape, uint64_t position) {
+    int32_t at = tape->finger;
+    if (at == NONE)
+        return NONE;
+    while (RECORDS[at].after != NONE && is_below(RECORDS[RECORDS[at].after].start, position))
+        at = RECORDS[at].after;
+    while (RECORDS[at].before != NONE && !is_below(RECORDS[at].start, position))
+        at = RECORDS[at].before;
+    tape->finger = at;
+    return is_below(RECORDS[at].start, position) ? at : NONE;
+}
+
+/* In place of any that it overlaps. */
+RUND_INLINE void add_record(rund_ledger *ledger, tape *tape, record fresh, bool to_first_run) {
+    int32_t number = (int32_t)ledger->records.count++;
+    fresh.before = last_below(ledger, tape, fresh.end);
+    fresh.after = fresh.before == NONE ? tape->finger : RECORDS[fresh.before].after;
+    while (fresh.before != NONE && is_below(fresh.start, RECORDS[fresh.before].end))
+        fresh.before = RECORDS[fresh.before].before;
+    if (fresh.before != NONE)
+        RECORDS[fresh.before].after = number;
+    if (fresh.after != NONE)
+        RECORDS[fresh.after].before = number;
+    RECORDS[tape->finger = number] = fresh;
+    if (to_first_run) {
+        *(tape->last == NONE ? &tape->first : &RECORDS[tape->last].later) = number;
+        tape->last = number;
+    }
+}
+
+/* ---- The rules ---- */
+
+static bool are_close(const double *old, const double *fresh, size_t count, double rtol) {
+    double largest = 0;
+    for (size_t i = 0; i < count; i++)
+        if (fabs(old[i]) > largest && isfinite(old[i]))
+            largest = fabs(old[i]);
+    for (size_t i = 0; i < count; i++)
+        if (!(old[i] == fresh[i] || fabs(old[i] - fresh[i]) <= rtol * largest ||
+              (isnan(old[i]) && isnan(fresh[i]))))
+            return false;
+    return true;
+}
+
+RUND_INLINE rund_finding compare(const rund_ledger *ledger, const record *old, const record *fresh,
+                                 const rund_entry *call, double rtol) {
+    const rund_entry *first = &CALLS[old->call];
+    if (old->start != fresh->start || old->end != fresh->end)
+        return RUND_OTHER_SLOTS;
+    if (first->kind != call->kind || first->width != call->width)
+        return RUND_OTHER_RESULT;
+    if (!call->width)
+        return RUND_SOUND;
+    const rund_value *p = (const rund_value *)first->values + (size_t)old->element * call->width;
+    const rund_value *q = (const rund_value *)call->values + (size_t)fresh->element * call->width;
+    bool equal = call->width == 1 ? p->word == q->word : !memcmp(p, q, call->width * sizeof *p);
+    return equal || (call->kind == 'd' && are_close(&p->real, &q->real, call->width, rtol))
+               ? RUND_SOUND
+               : RUND_OTHER_RESULT;
+}
+
+static bool has_text(const rund_ledger *ledger, const tape *tape, int64_t text) {
+    for (int side = 0; side < 2; side++)
+        for (int32_t at = tape->finger; at != NONE;
+             at = side ? RECORDS[at].after : RECORDS[at].before)
+            if (CALLS[RECORDS[at].call].text == text)
+                return true;
+    return false;
+}
+
+/* Each of these two sets the record that the call is judged by. */
+
+RUND_INLINE rund_finding judge_backwards(const rund_ledger *ledger, tape *tape, const record *fresh,
+                                         const rund_entry *call, double rtol, int32_t *partner) {
+    int32_t at = last_below(ledger, tape, fresh->end);
+    if (at == NONE || !is_below(fresh->start, RECORDS[at].end))
+        return RUND_UNDRAWN;
+    rund_finding finding = compare(ledger, &RECORDS[ *partner = at], fresh, call, rtol);
+    if (!finding && call->text_is_known && CALLS[RECORDS[at].call].text != call->text &&
+        has_text(ledger, tape, call->text))
+        return RUND_OTHER_TEXT;
+    return finding;
+}
+
+/* A replay may seek, so its partner is the next call that began at the same slot. */
+static rund_finding judge_replay(const rund_ledger *ledger, const tape *tape, const record *fresh,
+                                 const rund_entry *call, double rtol, int32_t *partner) {
+    for (int lap = 0; lap < 2; lap++)
+        for (int32_t at = lap ? tape->first : tape->next; at != NONE; at = RECORDS[at].later)
+            if (RECORDS[at].start == fresh->start)
+                return compare(ledger, &RECORDS[*partner = at], fresh, call, rtol) ? RUND_OTHER_RUN
+                                                                                   : RUND_SOUND;
+    return RUND_OTHER_RUN;
+}
+
+static void describe(const rund_ledger *ledger, int64_t branch, const record *fresh,
+                     int32_t partner, rund_report *report) {
+    record old = partner == NONE ? (record){.call = NONE} : RECORDS[partner];
+    *report = (rund_report){branch,   (int64_t)fresh->start, (int64_t)fresh->end,
+                            old.call, (int64_t)old.start,    (int64_t)old.end,
+                            false};
+}
+
+RUND_INLINE record record_for(const rund_ledger *ledger, stand now, int64_t count, size_t element) {
+    uint64_t start = now.position - (now.forwards ? (uint64_t)count : 0);
+    return (record){
+        start, start + (uint64_t)count, (int32_t)ledger->calls.count, (int32_t)element, NONE, NONE,
+        NONE};
+}
+
+rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *source,
+                               const int64_t *counts, size_t step, const rund_entry *call,
+                               double rtol, rund_report *report) {
+    typedef struct {
+        tape *tape;
+        int32_t partner;
+    } pair;
+    size_t elements = (size_t)source->count;
+    if (!reserve_tapes(ledger, elements) || !reserve(&ledger->records, elements, sizeof(record)) ||
+        !reserve(&ledger->calls, 1, sizeof *call) ||
+        !reserve(&ledger->found, elements, sizeof(pair)))
+        return RUND_LEDGER_FULL;
+    pair *found = ledger->found.items;
+    report->any_forwards = false;
+    for (size_t i = 0; i < elements; i++) {
+        stand now = stand_in(source, i);
+        tape *tape = tape_for(ledger, now.key);
+        found[i] = (pair){tape, NONE};
+        if (!counts[i * step] || (now.forwards && !(call->is_replay && tape->next != FIRST_RUN)))
+            continue;
+        record fresh = record_for(ledger, now, counts[i * step], i);
+        rund_finding finding =
+            now.forwards ? judge_replay(ledger, tape, &fresh, call, rtol, &found[i].partner)
+                         : judge_backwards(ledger, tape, &fresh, call, rtol, &found[i].partner);
+        if (finding) {
+            describe(ledger, now.branch, &fresh, found[i].partner, report);
+            return finding;
+        }
+    }
+    for (size_t i = 0; i < elements; i++) {
+        stand now = stand_in(source, i);
+        tape *tape = found[i].tape;
+        tape->home = now.home;
+        tape->branch = now.branch;
+        if (!now.forwards || !counts[i * step])
+            continue;
+        report->any_forwards = true;
+        add_record(ledger, tape, record_for(ledger, now, counts[i * step], i),
+                   found[i].partner == NONE);
+        if (found[i].partner != NONE)
+            tape->next = RECORDS[found[i].partner].later;
+    }
+    if (report->any_forwards)
+        CALLS[ledger->calls.count++] = *call;
+    return RUND_SOUND;
+}
+
+rund_finding rund_ledger_begin_runs(rund_ledger *ledger, const rund_source *source,
+                                    const int64_t *counts, size_t step, bool is_replay,
+                                    const rund_source *branches) {
+    if (!reserve_tapes(ledger, (size_t)branches->count))
+        return RUND_LEDGER_FULL;
+    for (size_t i = 0, child = 0; i < (size_t)source->count; i++) {
+        stand parent = stand_in(source, i);
+        bool again =
+            !parent.forwards || (is_replay && tape_for(ledger, parent.key)->next != FIRST_RUN);
+        for (int64_t j = 0; j < counts[i * step]; j++) {
+            tape *tape = tape_for(ledger, stand_in(branches, child++).key);
+            tape->next = again ? tape->first : FIRST_RUN;
+            if (!again)
+                tape->first = tape->last = NONE;
+        }
+    }
+    return RUND_SOUND;
+}
+
+void rund_ledger_follow(rund_ledger *ledger, const rund_source *source) {
+    for (size_t i = 0; ledger->table && i < (size_t)source->count; i++) {
+        stand now = stand_in(source, i);
+        int32_t number = *place_of(ledger, now.key);
+        if (number != NONE) {
+            TAPES[number].home = now.home;
+            TAPES[number].branch = now.branch;
+        }
+    }
+}
+
+rund_finding rund_ledger_audit(rund_ledger *ledger, rund_report *report) {
+    for (size_t i = 0; i < ledger->tapes.count; i++) {
+        tape *tape = &TAPES[i];
+        if (!tape->home)
+            continue;
+        stand now = stand_at(tape->home, tape->branch);
+        int32_t behind =
+            now.key == tape->key && !now.forwards ? last_below(ledger, tape, now.position) : NONE;
+        if (behind != NONE) {
+            describe(ledger, now.branch, &(record){.start = now.position, .end = now.position},
+                     behind, report);
+            return RUND_LEFT_BEHIND;
+        }
+    }
+    return RUND_SOUND;
+}

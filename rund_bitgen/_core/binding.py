@@ -1,0 +1,53 @@
+"""The compiled module, and conversions between its values and Python's."""
+
+import ctypes
+from pathlib import Path
+from typing import Any
+
+try:
+    import _rund_bitgen_cffi
+except ModuleNotFoundError as error:
+    raise ImportError(
+        "rund-bitgen's C core is not built for this Python: run `pip install .` in the checkout"
+    ) from error
+
+ffi, lib = _rund_bitgen_cffi.ffi, _rund_bitgen_cffi.lib
+
+
+def text(string: Any) -> str:
+    """Return a C string, or "" for NULL."""
+    return str(ffi.string(string).decode()) if string else ""
+
+
+def address(pointer: Any) -> int:
+    """Return a C pointer as a number."""
+    return int(ffi.cast("uintptr_t", pointer))
+
+
+def halves(number: int) -> tuple[int, int]:
+    """Return a number modulo 2**128 as C takes it."""
+    return number % 2**64, (number >> 64) % 2**64
+
+
+def from_halves(number: Any) -> int:
+    """Return a `rund_u128` as an unsigned number."""
+    return int(number.high << 64 | number.low)
+
+
+def get_include() -> str:
+    """Return the folder that holds ``rund_bitgen.h``, for a C or C++ compiler or for Cython.
+
+    Examples
+    --------
+    >>> import pathlib, rund_bitgen
+    >>> pathlib.Path(rund_bitgen.get_include(), "rund_bitgen.h").is_file()
+    True
+    """
+    # The build puts it beside the binding, which is found even if a checkout shadows the package.
+    return str(Path(_rund_bitgen_cffi.__file__).resolve().parent / "rund_bitgen" / "include")
+
+
+# What csrc/python/ makes. ctypes keeps the GIL for the call, where cffi would release it.
+SOURCE_TYPE, ASK_PATH = ctypes.PYFUNCTYPE(ctypes.py_object)(
+    address(ffi.addressof(lib, "rund_python_objects"))
+)()

@@ -1,0 +1,82 @@
+"""The record that `checking` keeps; see csrc/sources/ledger.c. Callers hold a lock."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .binding import ffi, lib
+from .source import Source
+
+Counts = int | NDArray[np.int64]  # the slots that a call took from each tape
+
+_SOURCE, _BYTES = ffi.typeof("rund_source *"), ffi.typeof("char[]")
+_FINDINGS = ffi.typeof("rund_finding").elements
+
+
+class Finding(NamedTuple):
+    """A `rund_report`, and the name of its `rund_finding`."""
+
+    name: str
+    branch: int
+    start: int
+    end: int
+    call: int
+    call_start: int
+    call_end: int
+
+
+class Ledger:
+    """Numbers the forward calls from 0, and keeps alive what C points to."""
+
+    def __init__(self) -> None:
+        if not (native := lib.rund_ledger_new()):
+            raise MemoryError
+        self._native = ffi.gc(native, lib.rund_ledger_free)
+        self._report, self._entry = ffi.new("rund_report *"), ffi.new("rund_entry *")
+        self._count = ffi.new("int64_t *")
+        self._values: list[Any] = []
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def enter(
+        self, source: Source, counts: Counts, kind: bytes, values: Any, rtol: float, *rest: int
+    ) -> Finding | None:
+        """Judge a finished call, and enter it. `rest` are a `rund_entry`'s last fields."""
+        memory = ffi.from_buffer(_BYTES, values)
+        self._entry[0] = kind, memory, values.size // (source.count or 1), *rest
+        self._values.append(memory)
+        arguments = ffi.cast(_SOURCE, source.address), *self._each(counts), self._entry, rtol
+        status = lib.rund_ledger_enter(self._native, *arguments, self._report)
+        if status or not self._report.any_forwards:
+            self._values.pop()
+        return self._finding(status) if status else None
+
+    def begin_runs(self, source: Source, counts: Counts, is_replay: bool, child: Source) -> None:
+        """Note the branches that such a call made."""
+        parents, children = (ffi.cast(_SOURCE, each.address) for each in (source, child))
+        arguments = parents, *self._each(counts), is_replay, children
+        if lib.rund_ledger_begin_runs(self._native, *arguments):
+            self._finding(lib.RUND_LEDGER_FULL)
+
+    def follow(self, source: Source) -> None:
+        """Note that some tapes now live in this source."""
+        lib.rund_ledger_follow(self._native, ffi.cast(_SOURCE, source.address))
+
+    def audit(self) -> Finding | None:
+        """Look for a tape that faces backwards with a call behind it."""
+        status = lib.rund_ledger_audit(self._native, self._report)
+        return self._finding(status) if status else None
+
+    def _each(self, counts: Counts) -> tuple[Any, int]:
+        if isinstance(counts, np.ndarray):
+            return ffi.from_buffer("int64_t[]", counts), 1
+        self._count[0] = counts
+        return self._count, 0
+
+    def _finding(self, status: int) -> Finding:
+        if status == lib.RUND_LEDGER_FULL:
+            raise MemoryError("checking() has no room for its record: check a smaller run")
+        numbers = (getattr(self._report, field) for field in Finding._fields[1:])
+        return Finding(_FINDINGS[status].removeprefix("RUND_"), *numbers)

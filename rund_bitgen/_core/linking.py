@@ -1,0 +1,30 @@
+"""What jitted code needs to know of the core: its addresses, its numbers and its layouts."""
+
+from .binding import address, ffi, lib, text
+from .table import DISTRIBUTIONS
+
+FUNCTIONS = ["move", "move_engine", "move_branch", "positions", "directions"]
+FUNCTIONS += ["draw_values", "draw_flat_call", "draw_branches", "draw_generator"]
+FUNCTIONS += ["save_tapes", "load_tapes", "path_open", "path_answer"]
+
+ENGINE_BYTES: int = ffi.sizeof("rund_engine")
+
+
+def symbols() -> dict[str, int]:
+    """Return the addresses that it links to, by name."""
+    found = {name: ffi.addressof(lib, f"rund_{name}") for name in FUNCTIONS}
+    found["normal_layers"], found["exponential_layers"] = map(lib.rund_layers_of, (True, False))
+    for row in DISTRIBUTIONS:
+        parts = {"row": row, "draw": row.draw, "draw_branch": row.draw_branch}
+        found |= {f"{part}_{text(row.name)}": pointer for part, pointer in parts.items()}
+    return {f"rund_{name}": address(pointer) for name, pointer in found.items()}
+
+
+def constant(name: str) -> int:
+    """Return the value of RUND_<name>."""
+    return int(getattr(lib, f"RUND_{name}"))
+
+
+def word_of(struct: str, field: str) -> int:
+    """Return the place of a field of rund_<struct>, in 64-bit words from its start."""
+    return int(ffi.offsetof(f"rund_{struct}", field)) // 8

@@ -1,0 +1,31 @@
+"""The errors that NumPy's methods raise, with its messages.
+
+Its method, called for an empty result, checks the parameters and draws nothing. Where we do see
+a fault ourselves, we make the faulty call to NumPy, for its message.
+"""
+
+import os
+from typing import Any, NoReturn
+
+import numpy as np
+
+_NUMPY = np.random.Generator(np.random.PCG64(0))  # only ever asked to check; no value is used
+
+if hasattr(os, "register_at_fork"):
+    # A child must not inherit the lock from a thread that was in the middle of a check.
+    _LOCK = _NUMPY.bit_generator.lock
+    os.register_at_fork(
+        before=_LOCK.acquire, after_in_parent=_LOCK.release, after_in_child=_LOCK.release
+    )
+
+
+def ask(name: str, /, *args: Any, **kwargs: Any) -> None:
+    """Raise whatever NumPy's method raises for this call."""
+    getattr(_NUMPY, name)(*args, **kwargs)
+
+
+def refuse(reason: str, name: str, /, *args: Any, **kwargs: Any) -> NoReturn:
+    """Raise what NumPy raises for this call, or else a ValueError that gives `reason`."""
+    if hasattr(_NUMPY, name):
+        ask(name, *args, **kwargs)
+    raise ValueError(reason)

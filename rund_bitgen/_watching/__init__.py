@@ -1,0 +1,76 @@
+"""`checking` and `exported`: blocks inside which a watcher is given every job on some tapes."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import real
+from .checker import checked
+from .loan import lent
+
+
+class Watchable:
+    """The two blocks, for generators and `Branches`."""
+
+    __slots__ = ()
+
+    _source: Any
+
+    @contextmanager
+    def checking(self, rtol: float = 1e-6) -> Iterator[Self]:
+        """Record every draw in a block, and stop at the first that does not undo its partner.
+
+        It is for small trial runs, since it stores what is drawn. It changes no value, and covers
+        the views, branches and joined `Branches` that are made inside the block.
+
+        Parameters
+        ----------
+        rtol : float, optional
+            How far reals may differ, as a part of the largest in a call's result. Parameters that
+            are recomputed on the way back differ by rounding.
+
+        Raises
+        ------
+        ReversalError
+            From the backward call, which then moves nothing; or at the end of the block, if a tape
+            faces backwards with a call that was not undone.
+
+        Examples
+        --------
+        >>> from rund_bitgen import default_rng
+        >>> with default_rng(1).checking() as rng:
+        ...     kicks, hits = rng.normal(size=3), rng.random(3)
+        ...     hits, kicks = rng.reverse().random(3), rng.normal(size=3)
+        """
+        if not 0 <= (rtol := real("rtol", rtol)) < math.inf:
+            raise ValueError(f"rtol={rtol} must be finite, and not negative")
+        with checked(self._source, rtol):
+            yield self
+
+    @contextmanager
+    def exported(self) -> Iterator[NDArray[np.uint64]]:
+        """Hand a copy of the tapes to compiled code, which takes it as a ``rund_tape *``.
+
+        The array is uint64 and C-ordered, with five words along its last axis. It is written back
+        when the block ends, unless that is by an exception. Meanwhile other threads wait, and a
+        draw on those tapes from this one is a RuntimeError. A generator must be on `Rund128`, at a
+        position that fits in an int64.
+
+        Examples
+        --------
+        >>> from rund_bitgen import default_rng
+        >>> with default_rng(1).branch(100).exported() as tapes:
+        ...     tapes.shape
+        (100, 5)
+        """
+        with lent(self._source) as tapes:
+            yield tapes
+
+
+def source_of(owner: Any) -> Any:
+    """Return the source of the slots of a generator or of `Branches`."""
+    return owner._source

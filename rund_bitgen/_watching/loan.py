@@ -1,0 +1,61 @@
+"""Tapes that are out on loan to compiled code."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core.source import Source
+from .._sources import RequestSource
+
+
+class Loan:
+    """The watcher of a home, some or all of whose tapes are exported."""
+
+    def __init__(self, source: Source) -> None:
+        self._numbers, self._earlier = source.numbers, source.watcher
+
+    def refuse(self, source: Source, user: str = "") -> None:
+        """Raise if the source has any of those tapes."""
+        if np.isin(source.numbers, self._numbers).any():
+            raise RuntimeError(
+                "these tapes are exported, and the copy will be written over them: use them after "
+                "the exported() block"
+            )
+        if self._earlier:
+            self._earlier.refuse(source, user)
+
+    def __call__(self, source: Source, job: tuple[Any, ...]) -> Any:
+        self.refuse(source)
+        return source["unwatched", job]
+
+    def without(self, ended: "Loan") -> "Loan | None":
+        """Return the watcher that is left when one of the loans has ended."""
+        earlier: Loan | None = self._earlier
+        if self is ended or earlier is None:
+            return earlier if self is ended else self
+        self._earlier = earlier.without(ended)
+        return self
+
+
+@contextmanager
+def lent(source: RequestSource) -> Iterator[NDArray[np.uint64]]:
+    """Yield a copy of the tapes, and write it back."""
+    with source.lock:
+        if source.watcher:
+            source.watcher.refuse(source, "exported()")
+        before = source.tapes()
+        tapes, loan = before.copy(), Loan(source)
+        source.watcher = loan
+        try:
+            yield tapes
+        finally:
+            source.watcher = source.watcher.without(loan)
+        if not np.array_equal(source.tapes(), before):
+            raise RuntimeError(
+                "these tapes moved while they were exported, as by a jitclass or a plain Generator "
+                "that holds them, so the copy was not written back"
+            )
+        source["load", tapes]

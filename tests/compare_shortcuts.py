@@ -1,0 +1,164 @@
+"""Compares shortcuts with definitions. At length: run it with [VALUES [REGIME...]].
+
+Random words all but never fall on the edge of a sampler's decision. So this finds such words by
+bisection, and makes branches whose side streams begin with them.
+"""
+
+import sys
+
+import model
+import numpy as np
+from cases import each_kernel
+
+from rund_bitgen import _core, default_rng
+from rund_bitgen._branches import viewing
+from rund_bitgen._sources import BranchSource
+
+
+def decades(low, high):
+    return lambda rng, size: 10 ** rng.uniform(low, high, size)
+
+
+def between(low, high):
+    return lambda rng, size: rng.uniform(low, high, size)
+
+
+def trials(low, high):
+    return lambda rng, size: np.int64(decades(low, high)(rng, size))
+
+
+LOC, SCALE, SHAPE = between(-5, 5), decades(-3, 3), decades(-2, 3)
+LARGE_SHAPE, DF = decades(0, 8), decades(0.31, 4)
+# Each shortcut, by the method that reaches it and the laws of its parameters.
+REGIMES = {
+    "beta": ("beta", SHAPE, LARGE_SHAPE),
+    "beta by Johnk": ("beta", decades(-2, 0), decades(-2, 0)),
+    "binomial by table": ("binomial", trials(0, 1.8), between(0, 1)),
+    "binomial by table, rare": ("binomial", trials(7, 8), decades(-9, -6.6)),
+    "binomial by BTPE": ("binomial", trials(2.5, 4), between(0.1, 0.9)),
+    "binomial by BTPE, wide": ("binomial", trials(4, 15), between(0.01, 0.99)),
+    "binomial, mixed": ("binomial", trials(0, 4), between(0, 1)),
+    "binomial, mixed and rare": ("binomial", trials(3, 12), decades(-12, -1)),
+    "chisquare": ("chisquare", decades(-1, 3)),
+    "exponential": ("exponential", SCALE),
+    "f": ("f", DF, SHAPE),
+    "gamma, large": ("gamma", decades(0, 1), SCALE),
+    "gamma, any": ("standard_gamma", decades(-3, 24)),
+    "gamma, small": ("gamma", decades(-2, 0), SCALE),
+    "geometric by inversion": ("geometric", decades(-13, -0.5)),
+    "geometric by table": ("geometric", between(0.33, 1)),
+    "gumbel": ("gumbel", LOC, SCALE),
+    "hypergeometric": ("hypergeometric", trials(1.5, 3), trials(1.5, 3), trials(0.9, 1.79)),
+    "hypergeometric, large": ("hypergeometric", trials(3, 8.9), trials(3, 8.9), trials(1, 3.3)),
+    "integers": ("integers", trials(0, 9.6)),
+    "integers, wide": ("integers", trials(9.7, 18.9)),
+    "laplace": ("laplace", LOC, SCALE),
+    "logistic": ("logistic", LOC, SCALE),
+    "lognormal": ("lognormal", LOC, decades(-2, 2.5)),
+    "negative_binomial": ("negative_binomial", SHAPE, decades(-3, 0)),
+    "noncentral_chisquare": ("noncentral_chisquare", DF, SCALE),
+    "noncentral_f": ("noncentral_f", DF, DF, SCALE),
+    "normal": ("normal", LOC, SCALE),
+    "pareto": ("pareto", SHAPE),
+    "poisson, small": ("poisson", decades(-2, 1)),
+    "poisson, large": ("poisson", decades(1, 3)),
+    "poisson, any": ("poisson", decades(0, 16)),
+    "power": ("power", SHAPE),
+    "rayleigh": ("rayleigh", SCALE),
+    "standard_cauchy": ("standard_cauchy",),
+    "standard_t": ("standard_t", decades(-1, 3)),
+    "triangular": ("triangular", between(-5, 0), between(0, 1), between(1, 5)),
+    "uniform": ("uniform", between(-5, 0), between(0, 5)),
+    "wald": ("wald", SCALE, SCALE),
+    "weibull": ("weibull", SHAPE),
+    "zipf": ("zipf", between(2, 6)),
+}
+# On a tape, a kernel makes these as it makes the words. Branches take other shortcuts.
+BRANCHED = {
+    f"{name}, from branches": REGIMES[name] for name in ("exponential", "normal", "uniform")
+}
+REGIMES |= BRANCHED
+
+
+def defined(source, name, parameters, shape, **size):
+    """Draw by the definition alone: on the scalar kernel, with arrays, which no table serves."""
+    _core.select_kernel("scalar")
+    try:
+        return getattr(source, name)(*(np.broadcast_to(p, shape) for p in parameters), **size)
+    finally:
+        _core.select_kernel(_core.KERNEL)
+
+
+def inverse(odd):
+    """Modulo 2^64, by Newton's method."""
+    found = odd
+    for _ in range(5):
+        found = found * (2 - odd * found)
+    return found
+
+
+def branches_with(first, second):
+    """Return branches whose next side streams begin with these words."""
+    mixed = (second ^ second >> 31 ^ second >> 62) * pow(0x94D049BB133111EB, -1, 2**64)
+    seed = first + model.GOLDEN
+    x = (mixed ^ mixed >> 27 ^ mixed >> 54) - (seed ^ seed >> 30) * 0xBF58476D1CE4E5B9
+    word = first * inverse(x | 1)
+    y = (word ^ word >> 48) * pow(model.A, -1, 2**64)
+    fields = [x, y ^ y >> 32, x | 1, x, 0 * x]
+    return viewing(BranchSource.holding(np.column_stack(fields), 1))
+
+
+def edges(name, parameters, which, picker, first=None):
+    """Return pairs of words either side of where the uniform in one of them changes the value."""
+    count = 400 if first is None else first.size
+    words = picker.integers(2**64, size=(2, count), dtype=np.uint64)
+    low, high = np.sort(picker.integers(2**53, size=(2, count), dtype=np.uint64), axis=0)
+    if first is not None:
+        words[0], low[:], high[:] = first, 0, 2**53 - 1
+
+    def values_at(uniforms):
+        words[which] = uniforms << 11 | words[which] & 2047
+        return defined(branches_with(*words), name, parameters, count)
+
+    start = values_at(low)
+    for _ in range(53):
+        middle = (low + high) // 2
+        unchanged = values_at(middle) == start
+        low, high = np.where(unchanged, middle, low), np.where(unchanged, high, middle)
+    words = np.tile(words, 6)
+    uniforms = np.concatenate([low - 2, low - 1, low, high, high + 1, high + 2])
+    words[which] = uniforms << 11 | words[which] & 2047
+    return words
+
+
+def differences(regime, count, picker, arrays=False):
+    """Return how many of `count` values differ on any kernel, at random parameters."""
+    name, *laws = REGIMES[regime]
+    parameters = [law(picker, count if arrays else None) for law in laws]
+    seed = picker.integers(2**63)
+    size = None if regime in BRANCHED else count
+
+    def source():
+        return default_rng(seed) if size else default_rng(seed).branch(count)
+
+    expected = defined(source(), name, parameters, count, size=size).view(np.uint64)
+    # A long run takes the other kernels one time in sixteen. They share the shortcuts' source.
+    kernels = _core.KERNELS[: 1 if count > 10**5 and seed % 16 else None]
+    return sum(
+        np.count_nonzero(
+            getattr(source(), name)(*parameters, size=size).view(np.uint64) != expected
+        )
+        for kernel in each_kernel()
+        if kernel in kernels
+    )
+
+
+if __name__ == "__main__":
+    values, count, total = int(float(sys.argv[1])) if sys.argv[1:] else 10**9, 125_000, 0
+    for regime in sys.argv[2:] or REGIMES:
+        picker = np.random.default_rng(2)
+        calls = range(-(-values // count))
+        wrong = sum(differences(regime, count, picker, arrays=call % 16 == 15) for call in calls)
+        print(f"{regime}: {wrong} of {len(calls) * count:,} differ", flush=True)
+        total += wrong
+    sys.exit(1 if total else 0)

@@ -1,0 +1,71 @@
+"""Includes and imports run one way."""
+
+import ast
+import graphlib
+import re
+from pathlib import Path
+
+from cases import ROOT
+
+import rund_bitgen
+
+# From the bottom, as docs/contributing.md lists them. rund.c, the paper, is a part of the engine.
+LAYERS = [
+    "include",
+    "engine",
+    "samplers",
+    "vectors",
+    "shortcuts",
+    "kernels",
+    "sources",
+    "paths",
+    "python",
+]
+CSRC, PACKAGE = ROOT / "csrc", Path(rund_bitgen.__file__).parent
+
+
+def layer_of(file):
+    return LAYERS.index("engine" if file.name == "rund.c" else file.relative_to(CSRC).parts[0])
+
+
+def includes():
+    graph = {}
+    for file in CSRC.rglob("*.[ch]"):
+        names = {*re.findall(r'^#include "(.*)"', file.read_text(), re.M)} - {
+            "rund_bitgen/tables.h"
+        }
+        places = file.parent, CSRC, CSRC / "include"
+        graph[file] = [next(p / name for p in places if (p / name).exists()) for name in names]
+    return graph
+
+
+def test_a_file_includes_only_its_own_layer_and_those_below():
+    graph = includes()
+    assert len([*graphlib.TopologicalSorter(graph).static_order()]) > 50
+    assert [(f, g) for f in graph for g in graph[f] if layer_of(g) > layer_of(f)] == []
+
+
+def test_no_definition_meets_a_vector():
+    text = "".join(file.read_text() for file in (CSRC / "samplers").iterdir())
+    assert not re.findall(r"real_vector|rund_kernel|immintrin", text)
+
+
+def imports(file):
+    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = file.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for alias in node.names:
+                choices = [base / alias.name, base]
+                files = [f for c in choices for f in (c.with_suffix(".py"), c / "__init__.py")]
+                yield next(f for f in files if f.exists())
+
+
+def test_the_packages_imports_have_no_circle():
+    graph = {file: set(imports(file)) for file in PACKAGE.rglob("*.py")}
+    assert PACKAGE / "_branches.py" in graph[PACKAGE / "_generator.py"]
+    assert len([*graphlib.TopologicalSorter(graph).static_order()]) == len(graph)
+
+
+def test_only_the_core_knows_cffi():
+    knowing = [f for f in PACKAGE.rglob("*.py") if re.search(r"\bffi\b", f.read_text("utf-8"))]
+    assert {file.parent.name for file in knowing} == {"_core"}
