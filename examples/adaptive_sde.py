@@ -7,6 +7,9 @@ The equation, in Stratonovich's sense, has an exact solution to compare with:
 A rejected step must be tried again on the same path. Fresh noise would favour the calm stretches
 that pass the test, and so would the same draws scaled to a shorter step. The adjoint then goes back
 on a grid of its own. `BrownianPath` serves both, with nothing stored.
+
+Where Numba is installed, it also solves an ensemble in a parallel loop. Each member makes a path
+from its own branch, and takes its own steps.
 """
 
 import argparse
@@ -19,7 +22,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rund_bitgen import BrownianPath, default_rng
+from rund_bitgen import Branches, BrownianPath, default_rng
 
 Array = NDArray[np.float64]
 Change = Callable[[Array, float, float], Array]  # of a state, over dt and dW
@@ -56,6 +59,22 @@ def heun(change: Change, state: Array, dt: float, dw: float) -> Array:
     return state + (first + change(state + first, dt, dw)) / 2
 
 
+def attempt(
+    change: Change, state: Array, path: BrownianPath, t: float, to: float
+) -> tuple[Array, Array]:
+    """Return the state after a step in two halves, and how far the whole step is from that."""
+    middle = (t + to) / 2
+    first, second = path(t, middle), path(middle, to)
+    halves = heun(change, heun(change, state, middle - t, first), to - middle, second)
+    return halves, abs(heun(change, state, to - t, first + second) - halves)
+
+
+def judge(step: float, excess: float) -> tuple[bool, float]:
+    """Return whether a step whose error is `excess` tolerances is accepted, and the next to try."""
+    growth = min(max(0.9 / (excess + 1e-9) ** (1 / 3), 0.3), 1.5)
+    return excess <= 1 or abs(step) < 2 * SHORTEST, step * growth
+
+
 def solve(
     change: Change, state: Array, path: BrownianPath, t: float, end: float, tolerance: float
 ) -> Solution:
@@ -63,13 +82,9 @@ def solve(
     step, accepted, rejected = (end - t) / 4, [], []
     while t != end:
         to = end if abs(step) >= abs(end - t) else t + step
-        middle = (t + to) / 2
-        first, second = path(t, middle), path(middle, to)
-        whole = heun(change, state, to - t, first + second)
-        halves = heun(change, heun(change, state, middle - t, first), to - middle, second)
-        excess = abs(whole - halves).max() / tolerance
-        step = (to - t) * min(max(0.9 / (excess + 1e-9) ** (1 / 3), 0.3), 1.5)
-        if excess <= 1 or abs(to - t) < 2 * SHORTEST:
+        halves, error = attempt(change, state, path, t, to)
+        is_accepted, step = judge(to - t, error.max() / tolerance)
+        if is_accepted:
             accepted.append((t, to, halves[0]))
             t, state = to, halves
         else:
@@ -80,6 +95,47 @@ def solve(
 def exact(path: BrownianPath, times: Array | float = END) -> Array:
     """Return X at these times."""
     return np.arctan(np.tan(START) + DRIFT * times + NOISE * path(times))
+
+
+def solve_ensemble(members: Branches, tolerance: float) -> Array:
+    """Return each member's X(END), its error, and the steps that it tried, from jitted code."""
+    from numba import njit, prange
+    from numba.extending import register_jitable
+
+    for function in (model, heun, attempt, judge, exact):
+        register_jitable(function)
+
+    @njit(parallel=True)
+    def solve_each(members: Branches, results: Array) -> None:
+        for i in prange(len(members)):
+            path = BrownianPath(members[i], 0.0, END, tol=SHORTEST)
+            x, t, step, tried = START, 0.0, END / 4, 0
+            while t != END:
+                to = END if step >= END - t else t + step
+                halves, error = attempt(model, x, path, t, to)
+                is_accepted, step = judge(to - t, error / tolerance)
+                if is_accepted:
+                    t, x = to, halves
+                tried += 1
+            results[i] = x, x - exact(path, END), float(tried)
+
+    solve_each(members, results := np.empty((len(members), 3)))
+    return results.T
+
+
+def ensemble_claims(members: Branches) -> dict[str, bool]:
+    """Solve the ensemble, and its first member again in Python."""
+    print(f"Compiling, and then solving {len(members):,} members in Numba...", flush=True)
+    ends, misses, tried = solve_ensemble(members, TOLERANCES[-1])
+    error = np.sqrt(np.mean(misses**2))
+    print(f"They tried {tried.min():.0f} to {tried.max():.0f} steps. RMS error: {error:.1e}\n")
+    path = BrownianPath(members[0].reverse(), 0, END, tol=SHORTEST)
+    again = solve(model, np.array([START]), path, 0, END, TOLERANCES[-1])
+    return {
+        "each member of the ensemble took its own steps": tried.min() < tried.max(),
+        "the ensemble agrees with the exact solutions": error < 2e-3,
+        "Python gives a member the same path": abs(again.state[0] - ends[0]) < 1e-9,
+    }
 
 
 def exact_gradient(path: BrownianPath) -> Array:
@@ -108,11 +164,12 @@ def parse() -> argparse.Namespace:
     """Read and check the command line."""
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--paths", type=int, default=16)
+    parser.add_argument("--members", type=int, default=2000, help="of the ensemble in Numba")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--plot", type=Path, metavar="FILE", help="write a picture")
     options = parser.parse_args()
-    if options.paths < 1 or options.seed < 0:
-        parser.error("needs at least 1 path, and a seed of 0 or more")
+    if options.paths < 1 or options.members < 2 or options.seed < 0:
+        parser.error("needs at least 1 path and 2 members, and a seed of 0 or more")
     if options.plot and not find_spec("matplotlib"):
         parser.error("--plot needs Matplotlib: pip install matplotlib")
     if options.plot and not options.plot.parent.is_dir():
@@ -155,6 +212,10 @@ def main() -> int:
         "the adjoint went back on its own grid": len(shared) < len(back.accepted) / 10,
         "its gradient agrees with the exact one": miss < 1e-2,
     }
+    if find_spec("numba"):
+        claims |= ensemble_claims(rng.branch(options.members))
+    else:
+        print("The ensemble is left out, since it needs Numba: pip install numba\n")
     for claim, holds in claims.items():
         print("OK:" if holds else "FAILED:", claim)
     return 0 if all(claims.values()) else 1

@@ -5,7 +5,7 @@ import sys
 from importlib.util import find_spec
 
 import pytest
-from cases import ROOT
+from cases import ROOT, python
 
 from rund_bitgen import Branches, BrownianPath, ReversibleGenerator, default_rng
 
@@ -13,7 +13,8 @@ SMALL = {
     "unmixing_gas": "--particles 120 --steps 400",
     "adjoint_gradient": "--parameters 6 --paths 200 --steps 40",
     "particle_transport": "--particles 3000 --cells 8",
-    "adaptive_sde": "--paths 4",
+    "adaptive_sde": "--paths 4 --members 50",
+    "branching_process": "--founders 5000 --days 12",
 }
 
 
@@ -49,3 +50,49 @@ def test_they_fail_on_noise_that_does_not_come_back(monkeypatch, capsys, example
     )
     assert run(monkeypatch, example) == 1
     assert "FAILED:" in capsys.readouterr().out
+
+
+# Each example's way there and back, at a small size, where `rng` is being checked.
+REVERSALS = {
+    "unmixing_gas": """
+    start = default_rng(2).integers(SIDE, size=(2, 30))
+    before, mixed = run(start, start, rng, 20, "")
+    run(mixed, before, rng.reverse(), 20, "")""",
+    "adjoint_gradient": "    [*Problem(-np.ones(4), 30, 40, 1).backwards(rng)]",
+    "particle_transport": "    reversible(rng.branch(12), np.full(8, 0.3))",
+    "adaptive_sde": """
+    for change, state, times in [(model, [START], (0, END)), (adjoint, [0, 1, 0, 0], (END, 0))]:
+        solve(change, np.array(state), BrownianPath(rng, 0, END), *times, 1e-3)
+        rng.reverse()
+    solve_ensemble(members := rng.branch(3), 1e-3)
+    solve_ensemble(members.reverse(), 1e-3)""",
+    "branching_process": """
+    first = np.arange(200)
+    walk_home(live(Population(rng.branch_at(first), first, *[first % SITES] * 2), 8)[0], 8)""",
+}
+CHECKED = """
+import runpy
+from rund_bitgen import ReversalError, Branches, ReversibleGenerator
+globals().update(runpy.run_path({!r}))
+
+def there_and_back(rng):
+{}
+
+with default_rng(1).checking() as rng:
+    there_and_back(rng)
+for kind in (Branches, ReversibleGenerator):  # and now a way back that is out by one slot
+    kind.reverse = lambda self, turn=kind.reverse: turn(self).advance(-1)
+try:
+    with default_rng(1).checking() as rng:
+        there_and_back(rng)
+except ReversalError:
+    print("caught")
+"""
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_checking_raises_no_false_alarm_and_is_watching(monkeypatch, name):
+    if name in ("particle_transport", "adaptive_sde"):
+        pytest.importorskip("numba")
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    assert python(CHECKED.format(str(ROOT / "examples" / f"{name}.py"), REVERSALS[name])) == "caught"

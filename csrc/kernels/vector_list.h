@@ -9,6 +9,7 @@
 #include "shortcuts/gamma.h"
 #include "shortcuts/poisson.h"
 #include "shortcuts/binomial.h"
+#include "shortcuts/categorical.h"
 #include "shortcuts/geometric.h"
 #include "shortcuts/transforms.h"
 #include "shortcuts/branches.h"
@@ -19,6 +20,7 @@
 static rund_shortcut *const shortcuts[RUND_ROWS] = {
     SHORTCUT(beta),
     SHORTCUT(binomial),
+    SHORTCUT(categorical),
     SHORTCUT(chisquare),
     SHORTCUT(exponential),
     SHORTCUT(f),

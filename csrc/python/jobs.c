@@ -343,11 +343,14 @@ static PyObject *do_locked(source *self, long job, PyObject *key, PyObject *argu
 
 /* ---- Those that need no lock, as nothing can draw from the engine yet ---- */
 
-static PyObject *seed(source *self, PyObject *words) {
-    if (!rund_is_packed(words, false, 4))
+static PyObject *seed(source *self, PyObject *given) {
+    bool is_int = PyLong_Check(given);
+    uint64_t number = is_int ? PyLong_AsUnsignedLongLong(given) : 0;
+    if (is_int ? PyErr_Occurred() != NULL : !rund_is_packed(given, false, 4))
         return NULL;
     *self->slots.engine =
-        rund128_from_tape(rund_tape_from_words(PyArray_DATA((PyArrayObject *)words)));
+        rund128_from_tape(is_int ? rund_tape_seeded(number)
+                                 : rund_tape_from_words(PyArray_DATA((PyArrayObject *)given)));
     return Py_NewRef(Py_None);
 }
 

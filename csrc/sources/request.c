@@ -101,7 +101,10 @@ static bool all_related(const rund_request *request) {
     for (size_t start = 0, count; start < request->total; start += count) {
         count = rund_least(request->total - start, RUND_BATCH);
         rund_read(&reader, start, count);
-        if (!request->row->all_related(&reader.parameters, count))
+        const rund_kernel *kernel = rund_kernel_for(count);
+        bool sure = request->row->number == RUND_ROW_categorical && kernel->rows_fit &&
+                    kernel->rows_fit(&reader.parameters, count);
+        if (!sure && !request->row->all_related(&reader.parameters, count))
             return false;
     }
     return true;

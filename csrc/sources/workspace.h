@@ -1,6 +1,6 @@
 /* What one thread needs to turn slots into a request's values. */
-#ifndef RUND_FILLER_H
-#define RUND_FILLER_H
+#ifndef RUND_SOURCES_WORKSPACE_H
+#define RUND_SOURCES_WORKSPACE_H
 
 #include "source.h"
 

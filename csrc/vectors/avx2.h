@@ -120,7 +120,7 @@ RUND_AVX2 RUND_INLINE void look_up_pairs(const void *table, const volatile uint6
     const double *at[WIDTH];
     RUND_UNROLL
     for (int i = 0; i < WIDTH; i++)
-        at[i] = (const double *)((const char *)table + offsets[i]);
+        at[i] = (const double *)((uintptr_t)table + offsets[i]);
     __m256d even = _mm256_loadu2_m128d(at[2], at[0]), odd = _mm256_loadu2_m128d(at[3], at[1]);
     *firsts = (vector)_mm256_unpacklo_pd(even, odd);
     *seconds = (vector)_mm256_unpackhi_pd(even, odd);

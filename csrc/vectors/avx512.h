@@ -101,7 +101,7 @@ RUND_AVX512 RUND_INLINE void look_up_pairs(const void *table, const volatile uin
     __m512 pairs[2];
     RUND_UNROLL
     for (int i = 0; i < WIDTH; i++) {
-        __m128 pair = _mm_loadu_ps((const float *)((const char *)table + offsets[i]));
+        __m128 pair = _mm_loadu_ps((const float *)((uintptr_t)table + offsets[i]));
         pairs[i % 2] =
             i < 2 ? _mm512_broadcast_f32x4(pair)
                   : _mm512_mask_broadcast_f32x4(pairs[i % 2], (__mmask16)(15 << i / 2 * 4), pair);

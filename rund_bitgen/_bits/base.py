@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from math import gcd
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.random import BitGenerator, SeedSequence
@@ -15,6 +15,8 @@ from .tape import Tape
 
 GOLDEN = 0x9E3779B97F4A7C15F39CC0605CEDC835  # 2**128 over the golden ratio: PCG64DXSM's jump
 
+# A seed sequence, or else what makes one when it is asked for: an int, or None for a branch's.
+Seeds: TypeAlias = ISeedSequence | int | None
 Bits = TypeVar("Bits", bound="ReversibleBitGenerator")
 
 
@@ -27,11 +29,11 @@ class ReversibleBitGenerator(BitGenerator):
 
     _wide: ClassVar[bool] = False
     _only_rund: ClassVar[bool] = False
-    _seeds: ISeedSequence | None
+    _seeds: Seeds
     _tape: Tape
     lock: Any
 
-    def __init__(self, seed_seq: ISeedSequence | None, tape: Tape) -> None:
+    def __init__(self, seed_seq: Seeds, tape: Tape) -> None:
         # NumPy's __init__ would null the state pointer that generators have copied.
         if hasattr(self, "_tape"):
             raise TypeError(f"this {type(self).__name__} is already initialised; make a new one")
@@ -41,8 +43,10 @@ class ReversibleBitGenerator(BitGenerator):
     def seed_seq(self) -> ISeedSequence:
         """The seed sequence, which `spawn` uses."""
         with self.lock:
-            if self._seeds is None:  # a branch makes its own only when asked
-                self._seeds = SeedSequence(self._tape.origin)
+            if self._seeds is None:
+                self._seeds = self._tape.origin
+            if isinstance(self._seeds, int):
+                self._seeds = SeedSequence(self._seeds)
             return self._seeds
 
     _seed_seq = seed_seq  # where Dask and SciPy look
@@ -160,7 +164,7 @@ def tape_of(bits: ReversibleBitGenerator) -> Tape:
     return bits._tape
 
 
-def _start(bits: Bits, seed_seq: ISeedSequence | None, tape: Tape) -> Bits:
+def _start(bits: Bits, seed_seq: Seeds, tape: Tape) -> Bits:
     bits._tape, bits._seeds, bits.lock = tape, seed_seq, tape.lock
     BitGenerator.__init__(bits, seeds.UNUSED)
     tape["bind", bits.capsule, bits._only_rund]

@@ -39,7 +39,8 @@ if TYPE_CHECKING:
                                           arguments are plainly valid. If not, NotImplementedError
                                           has the place of the first branch to blame, or -1.
         "view", index                     Returns a view of some of the branches.
-        "seed", words                     Starts a new tape as Rund128, from a seed's four words.
+        "seed", seed                      Starts a new tape as Rund128, from a uint64 or from a
+                                          seed sequence's four words.
         "bind", capsule, only_rund        Lets NumPy's generators draw from the engine.
         ================================  ========================================================
 
