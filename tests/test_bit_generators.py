@@ -246,3 +246,12 @@ def test_a_partial_or_foreign_state(make):
 )
 def test_bad_parameters_in_a_state(bits, change, message):
     refuses(bits, bits.state | {"parameters": bits.state["parameters"] | change}, message)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2**32 - 1, 2**32, 2**63, 2**64 - 1, 2**64])
+def test_an_int_seeds_as_its_seed_sequence_does(seed):
+    plain, by_sequence = Rund128(seed), Rund128(np.random.SeedSequence(seed))
+    assert plain.state == by_sequence.state
+    assert pickle.dumps(plain) == pickle.dumps(by_sequence)
+    for _ in range(2):
+        assert plain.spawn(1)[0].state == by_sequence.spawn(1)[0].state

@@ -74,11 +74,30 @@ def test_words_at_the_edge_of_a_weight():
         edge = np.cumsum(weights) / weights.sum() * 2**53
         uniforms = np.clip(np.int64(edge)[:, None] + np.arange(-3, 4), 0, 2**53 - 1).ravel()
         words = np.uint64(np.tile(np.r_[uniforms, np.arange(1024) << 43], (2, 1))) << np.uint64(11)
-        expected = branches_with(*words).categorical(
-            np.broadcast_to(weights, (words.shape[1], count))
-        )
-        assert same(branches_with(*words).categorical(weights), expected)
+        shape = words.shape[1], count
+        expected = defined(branches_with(*words), "categorical", [weights], shape)
         assert weights[expected].all()
+        for _ in each_kernel():
+            for given in (weights, np.broadcast_to(weights, shape)):
+                assert same(branches_with(*words).categorical(given), expected)
+
+
+@pytest.mark.parametrize("length", [1, 2, 3, 8, 33, 64, 65])
+def test_a_row_of_weights_for_each_value(length):
+    picker = np.random.default_rng(length)
+    rows = picker.random((1001, length)) * picker.integers(2, size=(1001, length))
+    rows[:, picker.integers(length)] += 0.01
+    rows *= 10.0 ** picker.choice([0, 300, -321], (1001, 1))
+    for given in (rows, rows[::-1], rows[::2]):
+        expected = defined(default_rng(1), "categorical", [given], given.shape)
+        assert all([same(default_rng(1).categorical(given), expected) for _ in each_kernel()])
+    for bad in (-1e-320, np.nan, np.inf, None):
+        for place in [(0, 0), (700, length // 2), (1000, length - 1)]:
+            spoilt = rows.copy()
+            spoilt[place[0] if bad is None else place] = bad or 0
+            for _ in each_kernel():
+                with pytest.raises(ValueError, match=rf"weights\[{place[0]}\]"):
+                    default_rng(1).categorical(spoilt)
 
 
 @pytest.mark.parametrize("name", margined(WEDGES, WEDGES))

@@ -46,6 +46,11 @@ typedef struct {
 const rund_distribution *rund_distribution_at(size_t index);
 /* The `layers` of our normal's ziggurat or of our exponential's, for jitted code. */
 const uint64_t *rund_layers_of(bool normal);
+/* For what jitted code leaves of its inline draws: whether two parameters are valid, and the value
+   of a slot of Rund128. Both depend on their arguments alone. */
+uint64_t rund_takes(const rund_distribution *method, uint64_t p, uint64_t q);
+uint64_t rund_value_at(const rund_distribution *method, uint64_t word, uint64_t key, uint64_t p,
+                       uint64_t q);
 /* The one that serves dtype=float32, method="inv" or both. */
 const rund_distribution *rund_variant(const rund_distribution *method, bool float32, bool inverse);
 

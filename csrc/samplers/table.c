@@ -79,28 +79,13 @@ RUND_NOINLINE static uint64_t draw_small(rund_engine *engine, const rund_row *ro
     return rund_draw_valid(row, engine, PARAMETERS).word;
 }
 
-RUND_NOINLINE static uint64_t define_apart(rund_slot slot, const rund_row *row, uint64_t p,
-                                           uint64_t q, uint64_t r) {
-    return row->definition(slot, PARAMETERS).word;
-}
-
-RUND_INLINE uint64_t define_one(rund_slot slot, const rund_row *row, uint64_t p, uint64_t q,
-                                uint64_t r) {
-    const rund_ziggurat *ziggurat = row->basic == RUND_NORMALS        ? &rund_normal_ziggurat
-                                    : row->basic == RUND_EXPONENTIALS ? &rund_exponential_ziggurat
-                                                                      : NULL;
-    if (ziggurat && !RUND_LIKELY(rund_ziggurat_try(ziggurat, slot.word, &(double){0})))
-        return define_apart(slot, row, p, q, r);
-    return row->definition(slot, PARAMETERS).word;
-}
-
 RUND_INLINE uint64_t draw(const rund_row *row, rund_engine *engine, rund_status *status, uint64_t p,
                           uint64_t q, uint64_t r) {
     if (!RUND_LIKELY(rund_is_valid(row, PARAMETERS)))
         return *status = RUND_BAD_PARAMETER;
     if (!RUND_LIKELY(rund_is_wide(engine)))
         return draw_small(engine, row, p, q, r);
-    return define_one(rund128_draw(engine), row, p, q, r);
+    return row->definition(rund128_draw(engine), PARAMETERS).word;
 }
 
 RUND_INLINE uint64_t draw_branch(const rund_row *row, uint64_t *branch, rund_status *status,
@@ -109,7 +94,7 @@ RUND_INLINE uint64_t draw_branch(const rund_row *row, uint64_t *branch, rund_sta
         return *status = RUND_BAD_PARAMETER;
     if (!RUND_LIKELY(!rund_branch_is_at_end(branch)))
         return *status = RUND_BAD_POSITION;
-    return define_one(rund_branch_draw(branch), row, p, q, r);
+    return row->definition(rund_branch_draw(branch), PARAMETERS).word;
 }
 
 static const rund_row rows[RUND_ROWS];
@@ -188,4 +173,15 @@ const rund_distribution *rund_variant(const rund_distribution *method, bool floa
 
 const uint64_t *rund_layers_of(bool normal) {
     return normal ? rund_normal_ziggurat.layers : rund_exponential_ziggurat.layers;
+}
+
+uint64_t rund_takes(const rund_distribution *method, uint64_t p, uint64_t q) {
+    uint64_t r = 0;
+    return rund_is_valid(rund_row_of(method), PARAMETERS);
+}
+
+uint64_t rund_value_at(const rund_distribution *method, uint64_t word, uint64_t key, uint64_t p,
+                       uint64_t q) {
+    uint64_t r = 0;
+    return rund_row_of(method)->definition((rund_slot){word, key}, PARAMETERS).word;
 }

@@ -41,16 +41,15 @@ typedef struct {
 
 /* Returns the count that a round proposes, and sets its height. A height of 0 is accepted, one of 2
    is rejected, and NaN is left to the definition. The margin covers a rough logarithm and a few
-   roundings. `slopes` are 1 / lambda_l and -1 / lambda_r, or NULL. */
-LANES real_vector propose(rund_batch *batch, size_t i, const hats *t, const double *slopes,
-                          real_vector *height_out) {
+   roundings. A lane in a tail has its own use for each of the two divisions. */
+LANES real_vector propose(rund_batch *batch, size_t i, const hats *t, real_vector *height_out) {
     real_vector u = next_unit(batch, i) * t->p4, v = later_unit(batch, i);
     mask triangle = at_most(u, t->p1), tail = less(t->p2, u), left = at_most(u, t->p3);
-    real_vector x = t->xl + (u - t->p1) / t->c;
-    real_vector height = v * t->c + 1 - magnitude(t->m - x + 0.5) / t->p1;
-
-    real_vector run = slopes ? rough_log(v) * choose(left, reals(slopes[0]), reals(slopes[1]))
-                             : rough_log(v) / choose(left, t->lambda_l, -t->lambda_r);
+    real_vector k, f = split_octave(v, &k);
+    real_vector first = choose(tail, f, u - t->p1) / choose(tail, 2 + f, t->c), x = t->xl + first;
+    real_vector run = choose(tail, rough_series(k, first), magnitude(t->m - x + 0.5)) /
+                      choose(tail, choose(left, t->lambda_l, -t->lambda_r), t->p1);
+    real_vector height = v * t->c + 1 - run;
     real_vector end = choose(left, t->xl, t->xr) + run;
     real_vector margin = ROUGH * magnitude(run) + 0x1p-50 * RUND_MARGINS * t->xr;
     mask vague = less(end - margin, floor_of(end + margin)) | at_most(v, reals(0));
@@ -82,11 +81,10 @@ PASS void btpe_round(rund_batch *batch, rund_column unused, const void *setup, r
     const hats same = {reals((double)t.n), reals(t.m),  reals(t.xm),       reals(t.xl),
                        reals(t.xr),        reals(t.c),  reals(t.lambda_l), reals(t.lambda_r),
                        reals(t.p1),        reals(t.p2), reals(t.p3),       reals(t.p4)};
-    const double slopes[] = {1 / t.lambda_l, -1 / t.lambda_r};
     BATCH_OF(rund_value) heights[RUND_BATCH];
     BATCH_OF(uint64_t) relative[RUND_BATCH];
     EACH_VECTOR (i, batch->count) {
-        real_vector height, y = propose(batch, i, &same, slopes, &height);
+        real_vector height, y = propose(batch, i, &same, &height);
         put(heights, i, height);
         put(out, i, y);
         mask close = at_most(magnitude(y - t.m), reals(own->reach));
@@ -130,31 +128,28 @@ LANES real_vector lesser_chance(real_vector chance) {
     return choose(at_most(chance, reals(0.5)), chance, 1 - chance);
 }
 
-/* Inverts each small mean's law, and marks the others. The first probability is the exp of a rough
-   logarithm below 42 in size, so every sum is within 42 ROUGH of the definition's. What lies past
-   the definition's bound has a far smaller chance, and so is within the margin of the last sum. */
-PASS void invert_each(const rund_batch *batch, const rund_parameters *p, rund_value *out,
-                      marks *large, marks *unsure) {
+/* Inverts the laws of small means, each with its uniform in `out`. The first probability is the exp
+   of a rough logarithm below 42 in size, so every sum is within 42 ROUGH of the definition's. What
+   lies past the definition's bound has a far smaller chance, and so is within the margin of the
+   last sum. */
+PASS void invert_each(const rund_value *trials, const rund_value *chances, size_t count,
+                      rund_value *out, marks *unsure) {
     enum { TOGETHER = 2, MOST_STEPS = 100 }; /* vectors, as for poisson */
     const double margin = 64 * ROUGH;
-    for (size_t at = 0; at < batch->count; at += TOGETHER * WIDTH) {
+    for (size_t at = 0; at < count; at += TOGETHER * WIDTH) {
         real_vector u[TOGETHER], term[TOGETHER], odds[TOGETHER], left[TOGETHER];
         vector counts[TOGETHER];
         RUND_UNROLL
         for (size_t v = 0, i = at; v < TOGETHER; v++, i += WIDTH) {
-            real_vector n = trials_at(p, i), r = lesser_chance(column_at(p->columns[1], i)), k;
-            mask is_large = less(reals(30), r * n);
-            mark(large, i, is_large);
+            real_vector n = get(trials, i), r = get(chances, i), k;
             real_vector q = 1 - r, f = split_octave(q, &k);
             f = choose(less(k, reals(0)), f, -r); /* which 1 - r would round */
             real_vector inverse = 1 / ((2 + f) * q);
-            real_vector log_first =
-                choose(is_large, reals(0), n * rough_series(k, f * q * inverse));
+            real_vector log_first = n * rough_series(k, f * q * inverse);
             vector octaves;
             precise first = precise_exp((precise){log_first, reals(0), reals(0)}, &octaves);
             term[v] = (real_vector)((vector)(first.high + first.low) + octaves);
-            u[v] =
-                choose(is_large, reals(-1), unit_of(*(const vector *)&batch->words[i]) - term[v]);
+            u[v] = get(out, i) - term[v];
             odds[v] = r * (2 + f) * inverse;
             left[v] = n;
             counts[v] = splat(0);
@@ -181,7 +176,33 @@ PASS void invert_each(const rund_batch *batch, const rund_parameters *p, rund_va
     }
 }
 
-/* In the two functions below, an element's parameter is its place in the batch. */
+/* Does those with a small mean, packed together, and marks the others. */
+PASS void do_small_means(const rund_batch *batch, const rund_parameters *p, rund_value *out,
+                         marks *large, marks *unsure) {
+    BATCH_OF(rund_value) trials[RUND_BATCH], chances[RUND_BATCH];
+    rund_part *part = batch->room;
+    marks small, doubtful;
+    size_t packed = 0;
+    EACH_VECTOR (i, batch->count) {
+        real_vector n = trials_at(p, i), r = lesser_chance(column_at(p->columns[1], i));
+        mask is_small = at_most(r * n, reals(30));
+        mark(&small, i, is_small);
+        mark(large, i, ~is_small);
+        pack(is_small, &trials[packed].word, (vector)n);
+        pack(is_small, &chances[packed].word, (vector)r);
+        packed += pack(is_small, &part->out[packed].word,
+                       (vector)unit_of(*(const vector *)&batch->words[i]));
+    }
+    size_t count = list_marked(&small, batch->count, part->homes);
+    for (size_t i = count; i < rund_padded(count); i++)
+        trials[i] = chances[i] = part->out[i] = rund_real(0);
+    invert_each(trials, chances, count, part->out, &doubtful);
+    for (size_t i = 0; i < count; i++)
+        out[part->homes[i]] = part->out[i];
+    mark_among(part->homes, count, &doubtful, unsure);
+}
+
+/* In the functions below, an element's parameter is its place in the batch. */
 
 PASS rund_value define_own_btpe(rund_side_stream *side, double place, const void *setup) {
     const rund_column *columns = ((const rund_parameters *)setup)->columns;
@@ -213,27 +234,16 @@ LANES real_vector stirling_from(real_vector inverse) {
     return inverse * fused(inverse * inverse, reals(-1.0 / 360), reals(1.0 / 12));
 }
 
-/* It tests every height against rund_log_relative_probability, kept within the definition's squeeze
-   where that applies. The margin covers the rough logarithms, the series, and the rounding of
-   ratios whose logarithms are multiplied by up to n. */
-PASS void own_btpe_round(rund_batch *batch, rund_column places, const void *setup, rund_value *out,
-                         marks *rejected, marks *unsure) {
-    const rund_column *columns = ((const rund_parameters *)setup)->columns;
-    BATCH_OF(rund_value) trials[RUND_BATCH], chances[RUND_BATCH], heights[RUND_BATCH];
-    for (size_t i = 0; i < (batch->count + WIDTH - 1) / WIDTH * WIDTH; i++) {
-        size_t place = (size_t)(int64_t)places.values[i].real;
-        trials[i].real = (double)rund_column_at(columns[0], place).integer;
-        chances[i] = rund_column_at(columns[1], place);
-    }
-    EACH_VECTOR (i, batch->count) {
-        hats t = hats_for(get(trials, i), lesser_chance(get(chances, i)));
-        real_vector height;
-        put(out, i, propose(batch, i, &t, NULL, &height));
-        put(heights, i, height);
-    }
-    EACH_VECTOR (i, batch->count) {
-        real_vector n = get(trials, i), r = lesser_chance(get(chances, i)), q = 1 - r;
-        real_vector y = get(out, i), v = get(heights, i), m = floor_of(n * r + r), nrq = n * r * q;
+/* Tests heights against rund_log_relative_probability, kept within the definition's squeeze where
+   that applies. The margin covers the rough logarithms, the series, and the rounding of ratios
+   whose logarithms are multiplied by up to n. */
+PASS void test_heights(const rund_value *trials, const rund_value *chances,
+                       const rund_value *counts, const rund_value *heights, size_t count,
+                       marks *rejected, marks *unsure) {
+    EACH_VECTOR (i, count) {
+        real_vector n = get(trials, i), r = get(chances, i), q = 1 - r;
+        real_vector y = get(counts, i), v = get(heights, i), m = floor_of(n * r + r),
+                    nrq = n * r * q;
         real_vector d = y - m, f = m + 1, z = n - m + 1, x = f + d, w = z - d, k = magnitude(d);
         /* Six reciprocals from two divisions. */
         real_vector inverse = 1 / (f * z * (nrq * q)), other = 1 / (x * w);
@@ -255,29 +265,66 @@ PASS void own_btpe_round(rund_batch *batch, rund_column places, const void *setu
         real_vector margin =
             ROUGH * (magnitude(odds) + magnitude(rise) + magnitude(fall) + magnitude(log_v) + 2) +
             0x1p-49 * RUND_MARGINS * n;
-        mask tested =
-            less(reals(0), v) & less(v, reals(2)) & at_most(reals(15), x) & at_most(reals(15), w);
-        mask refused = at_most(reals(2), v) | (tested & less(limit + margin, log_v));
-        mask accepted = at_most(v, reals(0)) | (tested & less(log_v, limit - margin));
-        put(out, i, as_counts(y));
+        mask tested = less(v, reals(2)) & at_most(reals(15), x) & at_most(reals(15), w);
+        mask refused = tested & less(limit + margin, log_v);
         mark(rejected, i, refused);
-        mark(unsure, i, ~(refused | accepted));
+        mark(unsure, i, ~(refused | (tested & less(log_v, limit - margin))));
     }
+}
+
+/* Most proposals need no test. The others are packed together for theirs. */
+PASS void own_btpe_round(rund_batch *batch, rund_column places, const void *setup, rund_value *out,
+                         marks *rejected, marks *unsure) {
+    const rund_column *columns = ((const rund_parameters *)setup)->columns;
+    BATCH_OF(rund_value)
+    trials[RUND_BATCH], chances[RUND_BATCH], counts[RUND_BATCH], heights[RUND_BATCH];
+    for (size_t i = 0; i < (batch->count + WIDTH - 1) / WIDTH * WIDTH; i++) {
+        size_t place = (size_t)(int64_t)places.values[i].real;
+        trials[i] = rund_column_at(columns[0], place);
+        chances[i] = rund_column_at(columns[1], place);
+    }
+    marks undecided, outside, refused, doubtful;
+    size_t packed = 0;
+    EACH_VECTOR (i, batch->count) {
+        real_vector n = real_of((vector)get(trials, i), 52), r = lesser_chance(get(chances, i));
+        hats t = hats_for(n, r);
+        real_vector v, y = propose(batch, i, &t, &v);
+        mask is_outside = at_most(reals(2), v), open = ~(at_most(v, reals(0)) | is_outside);
+        put(out, i, as_counts(y));
+        mark(&outside, i, is_outside);
+        mark(&undecided, i, open);
+        pack(open, &trials[packed].word, (vector)n);
+        pack(open, &chances[packed].word, (vector)r);
+        pack(open, &counts[packed].word, (vector)y);
+        packed += pack(open, &heights[packed].word, (vector)v);
+    }
+    uint16_t list[RUND_BATCH];
+    size_t count = list_marked(&undecided, batch->count, list);
+    for (size_t i = count; i % WIDTH; i++)
+        trials[i] = chances[i] = counts[i] = heights[i] = rund_real(NAN);
+    test_heights(trials, chances, counts, heights, count, &refused, &doubtful);
+    mark_among(list, count, &refused, rejected);
+    mark_among(list, count, &doubtful, unsure);
+    EACH_VECTOR (i, batch->count)
+        rejected->bytes[i / WIDTH] |= outside.bytes[i / WIDTH];
 }
 
 PASS bool each_its_own(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     if (!within(p->columns[0].values, p->columns[0].step ? batch->count : 1, 0, MOST_TRIALS))
         return false;
     marks large, unsure;
-    invert_each(batch, p, out, &large, &unsure);
+    do_small_means(batch, p, out, &large, &unsure);
     rund_part *part = batch->room;
     size_t count = list_marked(&large, batch->count, part->homes);
-    if (count) {
+    const method btpe = {own_btpe_round, define_own_btpe};
+    BATCH_OF(rund_value) places[RUND_BATCH];
+    for (size_t i = 0; i < rund_padded(count); i++)
+        places[i].real = part->homes[i < count ? i : 0];
+    if (count == batch->count) {
+        by_rejection(btpe, p, batch, (rund_column){places, 1}, out);
+    } else if (count) {
         take_part(part, count, batch, p->columns[1]);
-        for (size_t i = 0; i < rund_padded(count); i++)
-            part->parameters[i].real = part->homes[i < count ? i : 0];
-        by_rejection((method){own_btpe_round, define_own_btpe}, p, &part->batch,
-                     (rund_column){part->parameters, 1}, part->out);
+        by_rejection(btpe, p, &part->batch, (rund_column){places, 1}, part->out);
         return_part(part, batch, out);
     }
     EACH_VECTOR (i, batch->count) {

@@ -5,7 +5,7 @@ from .table import DISTRIBUTIONS
 
 FUNCTIONS = ["move", "move_engine", "move_branch", "positions", "directions"]
 FUNCTIONS += ["draw_values", "draw_flat_call", "draw_branches", "draw_generator"]
-FUNCTIONS += ["save_tapes", "load_tapes", "path_open", "path_answer"]
+FUNCTIONS += ["save_tapes", "load_tapes", "path_open", "path_answer", "takes", "value_at"]
 
 ENGINE_BYTES: int = ffi.sizeof("rund_engine")
 

@@ -113,7 +113,8 @@ class Call:
 
     def _one(self, code: Code, words: list[Any]) -> Any:
         context, builder = code.context, code.builder
-        word = inline.draw(code, self.variant, words, partial(self._call_c, code, words))
+        by_c = partial(self._call_c, code, words)
+        word = inline.draw(code, self.variant, words, by_c, _complaint(self.row))
         if self.dtype.kind != "f":
             return context.cast(builder, word, types.int64, self.result)
         real, narrow = (

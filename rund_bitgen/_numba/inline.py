@@ -1,7 +1,7 @@
 """Shortcuts that are written into the caller: the commonest draws' fast paths, and turning round.
 
-They follow csrc/include/rund_bitgen.h and csrc/engine/. A draw stores nothing until it is sure of
-its value, so all that is rare goes to C at the same slot.
+They follow csrc/include/rund_bitgen.h and csrc/engine/. All that is rare goes to C with the same
+slot, in calls that touch no memory, so a loop can keep a tape in registers.
 """
 
 import struct
@@ -14,9 +14,11 @@ from numba.core import cgutils
 from .._bits.state import WideRecurrence
 from .._core.linking import word_of
 from .kinds import GENERATOR
-from .native import REAL, WORD, Code
+from .native import POSITION_FAULT, REAL, WORD, Code
 
 WIDE = ir.IntType(128)
+REAL_OF_TWO = ir.FunctionType(REAL, [REAL, REAL])
+MAP = ir.VectorType(WORD, 4).as_pointer()  # a rund_affine
 A = WideRecurrence(0).a
 C = pow(A, -1, 2**128)
 LAYERS = 1024
@@ -31,16 +33,16 @@ class Fields:
         self._code, self._builder, self._address = code, code.builder, code.state()
         self._struct = "engine" if code.kind == GENERATOR else "group"
 
-    def _pointer(self, name: str) -> Any:
+    def pointer(self, name: str) -> Any:
+        """Return the address of a word, such as "x" or "ahead+2"."""
         field, _, more = name.partition("+")
         return self._code.word_at(self._address, word_of(self._struct, field) + int(more or 0))
 
     def __getitem__(self, name: str) -> Any:
-        """Load a word, such as "x" or "ahead+2"."""
-        return self._builder.load(self._pointer(name))
+        return self._builder.load(self.pointer(name))
 
     def __setitem__(self, name: str, word: Any) -> None:
-        self._builder.store(word, self._pointer(name))
+        self._builder.store(word, self.pointer(name))
 
     def wide(self, low: str, high: str) -> Any:
         """Load two words as one number."""
@@ -86,17 +88,15 @@ def _is_up_to(builder: Any, real: Any, limit: float) -> Any:
 
 
 def _random(code: Code, word: Any) -> tuple[Any, Any]:
-    return code.builder.fmul(
-        _place(code.builder, word), REAL(2.0**-53), flags=EXACT
-    ), cgutils.true_bit
+    value = code.builder.fmul(_place(code.builder, word), REAL(2.0**-53), flags=EXACT)
+    return value, cgutils.true_bit
 
 
 def _uniform(code: Code, word: Any, low: Any, high: Any) -> tuple[Any, Any]:
     builder = code.builder
     # Hidden from LLVM, which would subtract two constants in its own rounding mode.
-    hide = ir.InlineAsm(ir.FunctionType(WORD, [WORD]), "", "=r,0")
-    hidden = builder.call(hide, [builder.bitcast(high, WORD)], attrs=("readnone", "nounwind"))
-    width = builder.fsub(builder.bitcast(hidden, REAL), low, flags=EXACT)
+    hidden = code.call("llvm.arithmetic.fence.f64", high, result=REAL)
+    width = builder.fsub(hidden, low, flags=EXACT)
     value = builder.fadd(low, builder.fmul(width, _random(code, word)[0], flags=EXACT), flags=EXACT)
     return value, _is_up_to(builder, width, 2.0**1023)
 
@@ -114,8 +114,9 @@ def _standard_exponential(code: Code, word: Any) -> tuple[Any, Any]:
 
 def _standard_normal(code: Code, word: Any) -> tuple[Any, Any]:
     builder, (value, sure) = code.builder, _ziggurat(code, word, "normal")
-    sign = builder.shl(builder.lshr(word, WORD(10)), WORD(63))
-    return builder.bitcast(builder.or_(builder.bitcast(value, WORD), sign), REAL), sure
+    sign = builder.bitcast(builder.shl(word, WORD(53)), REAL)  # bit 10, with more below it
+    copysign = builder.module.declare_intrinsic("llvm.copysign", [REAL], REAL_OF_TWO)
+    return builder.call(copysign, [value, sign], fastmath=EXACT), sure
 
 
 def _scaled(code: Code, scale: Any, value: Any, sure: Any) -> tuple[Any, Any]:
@@ -142,39 +143,66 @@ SAMPLERS: dict[str, Sampler] = {
 }
 
 
-def draw(code: Code, name: str, words: Sequence[Any], by_c: Callable[[], Any]) -> Any:
+def _next_slot(code: Code, fields: Fields) -> tuple[Any, Any, Any]:
+    """Return the next slot's state, the state after it, and what the counter then becomes."""
+    builder, state = code.builder, fields.wide("x", "y")
+    if code.kind == GENERATOR:
+        return state, _stepped(builder, fields), builder.add(fields["odometer"], WORD(1))
+    b, places = fields.wide("b_low", "b_high"), [
+        cgutils.alloca_once(builder, kind) for kind in (WIDE, WIDE, WORD)
+    ]
+
+    def keep(held: Any, after: Any, step: int) -> None:
+        count = builder.sadd_with_overflow(fields["position"], WORD(step))
+        code.refuse_if(builder.extract_value(count, 1), ValueError, POSITION_FAULT)
+        for value, place in zip((held, after, builder.extract_value(count, 0)), places, strict=True):
+            builder.store(value, place)
+
+    with builder.if_else(builder.trunc(b, ir.IntType(1))) as (forwards, backwards):
+        with forwards:
+            keep(state, builder.add(builder.mul(state, WIDE(A)), b), 1)
+        with backwards:
+            before = builder.mul(builder.sub(state, builder.or_(b, WIDE(1))), WIDE(C))
+            keep(before, before, -1)
+    held, after, count = map(builder.load, places)
+    return held, after, count
+
+
+def _draw_wide(code: Code, name: str, words: Sequence[Any], complaint: str) -> Any:
+    builder, fields = code.builder, Fields(code)
+    held, after, count = _next_slot(code, fields)
+    word = _dxsm(builder, held)
+    value, sure = SAMPLERS[name](code, word, *(builder.bitcast(each, REAL) for each in words))
+    result = cgutils.alloca_once_value(builder, value)
+    with cgutils.if_unlikely(builder, builder.not_(sure)):
+        row, both = code.symbol(f"rund_row_{name}"), [*words, WORD(0), WORD(0)][:2]
+        if words:
+            takes = code.call("rund_takes", row, *both, result=WORD, pure=True)
+            code.refuse_if(cgutils.is_null(builder, takes), ValueError, complaint)
+        slot = word, builder.trunc(held, WORD)
+        defined = code.call("rund_value_at", row, *slot, *both, result=WORD, pure=True)
+        builder.store(builder.bitcast(defined, REAL), result)
+    fields.set_state(after)
+    fields["odometer" if code.kind == GENERATOR else "position"] = count
+    return builder.load(result)
+
+
+def draw(
+    code: Code, name: str, words: Sequence[Any], by_c: Callable[[], Any], complaint: str
+) -> Any:
     """Return the word of one value of a row: inline if that can be, and else `by_c`."""
+    builder = code.builder
     if name not in SAMPLERS:
         return by_c()
-    builder, fields = code.builder, Fields(code)
-    result, done = cgutils.alloca_once(builder, REAL), builder.append_basic_block("drawn")
-    parameters = [builder.bitcast(word, REAL) for word in words]
-
-    def attempt(held: Any, after: Any, counter: str, step: int) -> None:
-        value, sure = SAMPLERS[name](code, _dxsm(builder, held), *parameters)
-        count = builder.sadd_with_overflow(fields[counter], WORD(step))
-        if counter == "position":
-            sure = builder.and_(sure, builder.not_(builder.extract_value(count, 1)))
-        with cgutils.if_likely(builder, sure):
-            fields.set_state(after)
-            fields[counter] = builder.extract_value(count, 0)
-            builder.store(value, result)
-            builder.branch(done)
-
-    if code.kind == GENERATOR:
-        with cgutils.if_likely(builder, cgutils.is_null(builder, code.fields.modulus)):
-            attempt(fields.wide("x", "y"), _stepped(builder, fields), "odometer", 1)
-    else:
-        state, b = fields.wide("x", "y"), fields.wide("b_low", "b_high")
-        with builder.if_else(builder.trunc(b, ir.IntType(1))) as (forwards, backwards):
-            with forwards:
-                attempt(state, builder.add(builder.mul(state, WIDE(A)), b), "position", 1)
-            with backwards:
-                before = builder.mul(builder.sub(state, builder.or_(b, WIDE(1))), WIDE(C))
-                attempt(before, before, "position", -1)
-    builder.store(builder.bitcast(by_c(), REAL), result)
-    builder.branch(done)
-    builder.position_at_end(done)
+    if code.kind != GENERATOR:
+        return builder.bitcast(_draw_wide(code, name, words, complaint), WORD)
+    result = cgutils.alloca_once(builder, REAL)
+    is_wide = cgutils.is_null(builder, code.fields.modulus)
+    with builder.if_else(is_wide, likely=True) as (wide, small):
+        with wide:
+            builder.store(_draw_wide(code, name, words, complaint), result)
+        with small:
+            builder.store(builder.bitcast(by_c(), REAL), result)
     return builder.bitcast(builder.load(result), WORD)
 
 
@@ -200,7 +228,7 @@ def position(code: Code) -> Any:
         cgutils.is_not_null(builder, distant),
         builder.icmp_signed("!=", builder.sext(short, WIDE), wide),
     )
-    code.refuse_if(too_far, ValueError, "a position must fit in an int64 here")
+    code.refuse_if(too_far, ValueError, POSITION_FAULT)
     return short
 
 
@@ -210,13 +238,13 @@ def turn(code: Code, by_c: Callable[[], Any]) -> None:
     if code.kind != GENERATOR:
         fields["b_low"] = builder.xor(fields["b_low"], WORD(1))
         return
-    with builder.if_else(cgutils.is_null(builder, code.fields.modulus), likely=True) as (
-        wide,
-        small,
-    ):
+    is_wide = cgutils.is_null(builder, code.fields.modulus)
+    with builder.if_else(is_wide, likely=True) as (wide, small):
         with wide:
-            for ahead, behind in ((f"ahead+{i}", f"behind+{i}") for i in range(4)):
-                fields[ahead], fields[behind] = fields[behind], fields[ahead]
+            places = [builder.bitcast(fields.pointer(name), MAP) for name in ("ahead", "behind")]
+            maps = [builder.load(place, align=8) for place in places]
+            for place, other in zip(places, maps[::-1], strict=True):
+                builder.store(other, place, align=8)
             for name in ("direction", "odometer"):
                 fields[name] = builder.neg(fields[name])
             fields.set_state(_stepped(builder, fields))

@@ -11,6 +11,7 @@ from .._core.source import GROUP, GROUP_BYTES
 from .kinds import GENERATOR, SOURCE_FIELDS, Ours
 
 WORD, STATUS, REAL = ir.IntType(64), ir.IntType(32), ir.DoubleType()
+POSITION_FAULT = "a position must fit in an int64 here"
 
 for _name, _address in symbols().items():
     binding.add_symbol(_name, _address)
@@ -23,11 +24,12 @@ class Code:
         self.context, self.builder, self.kind, self.value = context, builder, kind, value
         self.fields = context.make_helper(builder, kind, value)
 
-    def call(self, name: str, *arguments: Any, result: Any = STATUS) -> Any:
-        """Call a function of the core."""
+    def call(self, name: str, *arguments: Any, result: Any = STATUS, pure: bool = False) -> Any:
+        """Call a function of the core. A `pure` one reads nothing that can change."""
         form = ir.FunctionType(result, [argument.type for argument in arguments])
         function = cgutils.get_or_insert_function(self.builder.module, form, name)
-        function.attributes.add("nounwind")
+        for attribute in ["nounwind", *["readnone"] * pure]:
+            function.attributes.add(attribute)
         return self.builder.call(function, arguments)
 
     def run(self, function: Callable[..., Any], form: Any, *values: Any) -> Any:
@@ -116,4 +118,4 @@ class Code:
             if bad_parameter:
                 self.refuse_status(status, "BAD_PARAMETER", ValueError, bad_parameter)
             self.refuse_status(status, "NO_MEMORY", MemoryError, "there is no room for this draw")
-            self.refuse_if(cgutils.true_bit, ValueError, "a position must fit in an int64 here")
+            self.refuse_if(cgutils.true_bit, ValueError, POSITION_FAULT)

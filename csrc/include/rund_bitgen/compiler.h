@@ -13,12 +13,14 @@
 #define RUND_GNU_C 1
 #define RUND_INLINE static inline __attribute__((always_inline))
 #define RUND_NOINLINE __attribute__((noinline, unused))
+#define RUND_PURE __attribute__((const)) /* so a caller can keep its tape in registers */
 #define RUND_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define RUND_UNROLL _Pragma("GCC unroll 16")
 #define RUND_PREFETCH(address) __builtin_prefetch(address)
 #else
 #define RUND_INLINE static __forceinline
 #define RUND_NOINLINE __declspec(noinline)
+#define RUND_PURE
 #define RUND_LIKELY(condition) (condition)
 #define RUND_UNROLL
 #define RUND_PREFETCH(address) ((void)(address))

@@ -24,7 +24,7 @@ RUND_INLINE uint64_t rund_bounded_by(rund_slot slot, uint64_t span, uint64_t thr
     return product.high;
 }
 
-RUND_NOINLINE static uint64_t rund_bounded_in_full(rund_slot slot, uint64_t span) {
+RUND_NOINLINE RUND_PURE static uint64_t rund_bounded_in_full(rund_slot slot, uint64_t span) {
     return rund_bounded_by(slot, span, rund_rejection_threshold(span));
 }
 

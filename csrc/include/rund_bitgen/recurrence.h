@@ -16,8 +16,9 @@
 
 /* It is cheaper than a general map, since a has only 64 bits. */
 RUND_INLINE rund_u128 rund_wide_step(rund_u128 s, rund_u128 b) {
-    rund_u128 line = rund_u128_add(rund_u128_product(RUND_A, s.low), b);
-    return rund_u128_of(line.low, RUND_A * s.high + line.high);
+    rund_u128 line = rund_u128_product(RUND_A, s.low);
+    uint64_t x = line.low + b.low;
+    return rund_u128_of(x, RUND_A * s.high + b.high + line.high + (x < line.low));
 }
 
 RUND_INLINE rund_u128 rund_wide_reverse_step(rund_u128 s, rund_u128 b) {

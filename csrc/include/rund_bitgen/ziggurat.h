@@ -38,11 +38,8 @@ static inline bool rund_ziggurat_try(const rund_ziggurat *ziggurat, uint64_t wor
 
 /* Without a branch, which would be mispredicted half the time. */
 static inline double rund_ziggurat_sign(uint64_t word, double x) {
-    uint64_t bits;
-    memcpy(&bits, &x, sizeof bits);
-    bits |= word >> 10 << 63;
-    memcpy(&x, &bits, sizeof x);
-    return x;
+    static const double signs[] = {1, -1};
+    return rund_rounded(x * signs[word >> 10 & 1]);
 }
 
 /* Whether a point at a random height in the word's layer lies under exp(exponent). */
@@ -76,7 +73,7 @@ static inline double rund_normal_tail(double edge, rund_side_stream *side) {
 }
 
 /* The whole methods, for one slot. */
-RUND_NOINLINE static double rund_normal_in_full(rund_slot slot) {
+RUND_NOINLINE RUND_PURE static double rund_normal_in_full(rund_slot slot) {
     const rund_ziggurat *ziggurat = &rund_normal_ziggurat;
     rund_side_stream side = rund_side_open(slot);
     for (double x;;) {
@@ -91,7 +88,7 @@ RUND_NOINLINE static double rund_normal_in_full(rund_slot slot) {
     }
 }
 
-RUND_NOINLINE static double rund_exponential_in_full(rund_slot slot) {
+RUND_NOINLINE RUND_PURE static double rund_exponential_in_full(rund_slot slot) {
     rund_side_stream side = rund_side_open(slot);
     return rund_ziggurat_exponential(&side);
 }
