@@ -95,4 +95,6 @@ def test_checking_raises_no_false_alarm_and_is_watching(monkeypatch, name):
     if name in ("particle_transport", "adaptive_sde"):
         pytest.importorskip("numba")
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
-    assert python(CHECKED.format(str(ROOT / "examples" / f"{name}.py"), REVERSALS[name])) == "caught"
+    assert (
+        python(CHECKED.format(str(ROOT / "examples" / f"{name}.py"), REVERSALS[name])) == "caught"
+    )

@@ -81,6 +81,7 @@ typedef struct {
 
 typedef enum {
     RUND_SOUND,
+    RUND_ENTERED,      /* sound too, and forwards on some tape */
     RUND_UNDRAWN,      /* backwards, over slots that no call drew */
     RUND_OTHER_SLOTS,  /* or not just those of one call */
     RUND_OTHER_RESULT, /* or with another result */
@@ -94,13 +95,12 @@ typedef enum {
 typedef struct {
     int64_t branch; /* its number in its bank, or -1 for a generator */
     int64_t start, end, call, call_start, call_end;
-    bool any_forwards; /* of a sound call */
 } rund_report;
 
 rund_ledger *rund_ledger_new(void);
 void rund_ledger_free(rund_ledger *ledger);
-/* For a call that has just taken counts[i step] slots from element i. If it is sound, it is
-   entered, and its source must outlive the ledger. */
+/* For a call that has just taken counts[i step] slots from element i. Its source must outlive
+   the ledger. */
 rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *source,
                                const int64_t *counts, size_t step, const rund_entry *call,
                                double rtol, rund_report *report);

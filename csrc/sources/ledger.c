@@ -31,9 +31,10 @@ typedef struct {
 } list;
 
 struct rund_ledger {
-    list records, tapes, calls, found; /* the last has the tape of each element of a view */
-    int32_t *table;                    /* of tapes, by key */
+    list records, tapes, calls, partners; /* the last has a record for each element of a view */
+    int32_t *table;                       /* of tapes, by key */
     size_t table_size;
+    size_t guess; /* the tape after the last one found, since views keep their order */
 };
 
 #define RECORDS ((record *)ledger->records.items)
@@ -46,7 +47,7 @@ void rund_ledger_free(rund_ledger *ledger) {
     free(ledger->records.items);
     free(ledger->tapes.items);
     free(ledger->calls.items);
-    free(ledger->found.items);
+    free(ledger->partners.items);
     free(ledger->table);
     free(ledger);
 }
@@ -117,12 +118,23 @@ RUND_INLINE stand stand_in(const rund_source *source, size_t i) {
 
 /* Adds it if it is new, for which there must be room. */
 RUND_INLINE tape *tape_for(rund_ledger *ledger, uint64_t key) {
+    if (RUND_LIKELY(ledger->guess < ledger->tapes.count && TAPES[ledger->guess].key == key))
+        return &TAPES[ledger->guess++];
     int32_t *place = place_of(ledger, key);
     if (*place == NONE) {
         *place = (int32_t)ledger->tapes.count++;
         TAPES[*place] = (tape){key, NONE, NONE, NONE, FIRST_RUN, NULL, NONE};
     }
+    ledger->guess = (size_t)*place + 1;
     return &TAPES[*place];
+}
+
+/* The same, for one that is seen where it lives. */
+RUND_INLINE tape *tape_seen(rund_ledger *ledger, stand now) {
+    tape *tape = tape_for(ledger, now.key);
+    tape->home = now.home;
+    tape->branch = now.branch;
+    return tape;
 }
 
 /* ---- A tape's records ---- */
@@ -230,8 +242,7 @@ static void describe(const rund_ledger *ledger, int64_t branch, const record *fr
                      int32_t partner, rund_report *report) {
     record old = partner == NONE ? (record){.call = NONE} : RECORDS[partner];
     *report = (rund_report){branch,   (int64_t)fresh->start, (int64_t)fresh->end,
-                            old.call, (int64_t)old.start,    (int64_t)old.end,
-                            false};
+                            old.call, (int64_t)old.start,    (int64_t)old.end};
 }
 
 RUND_INLINE record record_for(const rund_ledger *ledger, stand now, int64_t count, size_t element) {
@@ -241,51 +252,50 @@ RUND_INLINE record record_for(const rund_ledger *ledger, stand now, int64_t coun
         NONE};
 }
 
-rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *source,
-                               const int64_t *counts, size_t step, const rund_entry *call,
-                               double rtol, rund_report *report) {
-    typedef struct {
-        tape *tape;
-        int32_t partner;
-    } pair;
-    size_t elements = (size_t)source->count;
+rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *view, const int64_t *counts,
+                               size_t step, const rund_entry *entry, double rtol,
+                               rund_report *report) {
+    const rund_source source = *view;
+    const rund_entry call = *entry;
+    size_t elements = (size_t)source.count;
     if (!reserve_tapes(ledger, elements) || !reserve(&ledger->records, elements, sizeof(record)) ||
-        !reserve(&ledger->calls, 1, sizeof *call) ||
-        !reserve(&ledger->found, elements, sizeof(pair)))
+        !reserve(&ledger->calls, 1, sizeof call) ||
+        !reserve(&ledger->partners, elements, sizeof(int32_t)))
         return RUND_LEDGER_FULL;
-    pair *found = ledger->found.items;
-    report->any_forwards = false;
+    int32_t *partners = ledger->partners.items;
+    bool any_forwards = false;
+    /* Nothing is entered until all has been judged. */
     for (size_t i = 0; i < elements; i++) {
-        stand now = stand_in(source, i);
-        tape *tape = tape_for(ledger, now.key);
-        found[i] = (pair){tape, NONE};
-        if (!counts[i * step] || (now.forwards && !(call->is_replay && tape->next != FIRST_RUN)))
+        stand now = stand_in(&source, i);
+        partners[i] = NONE;
+        any_forwards |= now.forwards && counts[i * step];
+        if (now.forwards && !call.is_replay && counts[i * step])
+            continue;
+        tape *tape = tape_seen(ledger, now);
+        if (!counts[i * step] || (now.forwards && tape->next == FIRST_RUN))
             continue;
         record fresh = record_for(ledger, now, counts[i * step], i);
         rund_finding finding =
-            now.forwards ? judge_replay(ledger, tape, &fresh, call, rtol, &found[i].partner)
-                         : judge_backwards(ledger, tape, &fresh, call, rtol, &found[i].partner);
+            now.forwards ? judge_replay(ledger, tape, &fresh, &call, rtol, &partners[i])
+                         : judge_backwards(ledger, tape, &fresh, &call, rtol, &partners[i]);
         if (finding) {
-            describe(ledger, now.branch, &fresh, found[i].partner, report);
+            describe(ledger, now.branch, &fresh, partners[i], report);
             return finding;
         }
     }
-    for (size_t i = 0; i < elements; i++) {
-        stand now = stand_in(source, i);
-        tape *tape = found[i].tape;
-        tape->home = now.home;
-        tape->branch = now.branch;
+    for (size_t i = 0; any_forwards && i < elements; i++) {
+        stand now = stand_in(&source, i);
         if (!now.forwards || !counts[i * step])
             continue;
-        report->any_forwards = true;
-        add_record(ledger, tape, record_for(ledger, now, counts[i * step], i),
-                   found[i].partner == NONE);
-        if (found[i].partner != NONE)
-            tape->next = RECORDS[found[i].partner].later;
+        tape *tape = tape_seen(ledger, now);
+        add_record(ledger, tape, record_for(ledger, now, counts[i * step], i), partners[i] == NONE);
+        if (partners[i] != NONE)
+            tape->next = RECORDS[partners[i]].later;
     }
-    if (report->any_forwards)
-        CALLS[ledger->calls.count++] = *call;
-    return RUND_SOUND;
+    if (!any_forwards)
+        return RUND_SOUND;
+    CALLS[ledger->calls.count++] = call;
+    return RUND_ENTERED;
 }
 
 rund_finding rund_ledger_begin_runs(rund_ledger *ledger, const rund_source *source,

@@ -1,5 +1,6 @@
 """The record that `checking` keeps; see csrc/sources/ledger.c. Callers hold a lock."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from .source import Source
 Counts = int | NDArray[np.int64]  # the slots that a call took from each tape
 
 _SOURCE, _BYTES = ffi.typeof("rund_source *"), ffi.typeof("char[]")
+_enter, _ENTERED = lib.rund_ledger_enter, lib.RUND_ENTERED
+memory_of = partial(ffi.from_buffer, _BYTES)  # an array's, which it keeps alive
 _FINDINGS = ffi.typeof("rund_finding").elements
 
 
@@ -35,22 +38,22 @@ class Ledger:
         self._native = ffi.gc(native, lib.rund_ledger_free)
         self._report, self._entry = ffi.new("rund_report *"), ffi.new("rund_entry *")
         self._count = ffi.new("int64_t *")
+        self.calls: list[Any] = []  # the caller's note of each
         self._values: list[Any] = []
 
-    def __len__(self) -> int:
-        return len(self._values)
-
     def enter(
-        self, source: Source, counts: Counts, kind: bytes, values: Any, rtol: float, *rest: int
+        self, source: Source, counts: Counts, note: object, entry: tuple[Any, ...], rtol: float
     ) -> Finding | None:
-        """Judge a finished call, and enter it. `rest` are a `rund_entry`'s last fields."""
-        memory = ffi.from_buffer(_BYTES, values)
-        self._entry[0] = kind, memory, values.size // (source.count or 1), *rest
-        self._values.append(memory)
-        arguments = ffi.cast(_SOURCE, source.address), *self._each(counts), self._entry, rtol
-        status = lib.rund_ledger_enter(self._native, *arguments, self._report)
-        if status or not self._report.any_forwards:
-            self._values.pop()
+        """Judge a finished call, and enter it. `entry` has a `rund_entry`'s fields."""
+        self._entry[0] = entry
+        self.calls.append(note)
+        self._values.append(entry)
+        each, step = self._each(counts)
+        view = ffi.cast(_SOURCE, source.address)
+        status = _enter(self._native, view, each, step, self._entry, rtol, self._report)
+        if status == _ENTERED:
+            return None
+        del self.calls[-1], self._values[-1]
         return self._finding(status) if status else None
 
     def begin_runs(self, source: Source, counts: Counts, is_replay: bool, child: Source) -> None:
@@ -70,7 +73,7 @@ class Ledger:
         return self._finding(status) if status else None
 
     def _each(self, counts: Counts) -> tuple[Any, int]:
-        if isinstance(counts, np.ndarray):
+        if not isinstance(counts, int):
             return ffi.from_buffer("int64_t[]", counts), 1
         self._count[0] = counts
         return self._count, 0

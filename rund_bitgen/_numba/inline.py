@@ -148,14 +148,17 @@ def _next_slot(code: Code, fields: Fields) -> tuple[Any, Any, Any]:
     builder, state = code.builder, fields.wide("x", "y")
     if code.kind == GENERATOR:
         return state, _stepped(builder, fields), builder.add(fields["odometer"], WORD(1))
-    b, places = fields.wide("b_low", "b_high"), [
-        cgutils.alloca_once(builder, kind) for kind in (WIDE, WIDE, WORD)
-    ]
+    b, places = (
+        fields.wide("b_low", "b_high"),
+        [cgutils.alloca_once(builder, kind) for kind in (WIDE, WIDE, WORD)],
+    )
 
     def keep(held: Any, after: Any, step: int) -> None:
         count = builder.sadd_with_overflow(fields["position"], WORD(step))
         code.refuse_if(builder.extract_value(count, 1), ValueError, POSITION_FAULT)
-        for value, place in zip((held, after, builder.extract_value(count, 0)), places, strict=True):
+        for value, place in zip(
+            (held, after, builder.extract_value(count, 0)), places, strict=True
+        ):
             builder.store(value, place)
 
     with builder.if_else(builder.trunc(b, ir.IntType(1))) as (forwards, backwards):

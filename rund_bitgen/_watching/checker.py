@@ -1,5 +1,6 @@
 """The watcher that `checking` sets: it does each job, and has the ledger judge it."""
 
+import sys
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._bits.tape import Tape
-from .._core.ledger import Counts, Finding, Ledger
+from .._core.ledger import Counts, Finding, Ledger, memory_of
 from .._core.source import Source
 from .._sampling.table import TABLE
 from .findings import error_for
@@ -17,6 +18,9 @@ from .statements import Statement, Statements, written
 
 DRAW_NOTHING = {"reverse", "face", "advance", "seek", "atomic", "save", "load"}
 NO_VALUES = np.empty(0, np.int64)
+KINDS: dict[np.dtype[Any], bytes] = {np.dtype(np.float64): b"d", np.dtype(np.int64): b"q"}
+
+Job = tuple[Any, ...]
 
 
 class Block:
@@ -26,7 +30,6 @@ class Block:
         self.rtol, self.lock, self.is_open = rtol, threading.RLock(), True
         self.ledger, self.statements = Ledger(), Statements()
         self._homes: list[Source] = []  # which the ledger points into
-        self._calls: dict[int, tuple[tuple[Any, ...], Statement]] = {}
         self._forward_texts: set[int] = set()
         self.watch(root, is_replay=False)
 
@@ -40,16 +43,20 @@ class Block:
                 source.watcher.is_replay |= is_replay
 
     def judge(
-        self, source: Source, job: tuple[Any, ...], counts: Counts, result: Any, is_replay: bool
+        self, source: Source, job: Job, frame: Any, counts: Counts, result: Any, is_replay: bool
     ) -> None:
-        """Enter a call that has been made, or raise what is wrong with it."""
-        statement, number = self.statements.current(), len(self.ledger)
-        self._calls[number] = job, statement
-        rest = statement.text, statement.text in self._forward_texts, is_replay
-        if finding := self.ledger.enter(source, counts, *_comparable(result), self.rtol, *rest):
-            raise self._error(finding, self._name(number), source.home)
-        if len(self.ledger) > number:
-            self._forward_texts.add(statement.text)
+        """Enter a call that has been made from a frame, or raise what is wrong with it."""
+        if type(result) is np.ndarray and job[0] != "borrow" and result.dtype in KINDS:
+            kind, values = KINDS[result.dtype], result.copy()  # the commonest, by a shorter way
+        else:
+            kind, values = _comparable(_outcome(job, result))
+        statement, ledger = self.statements.at(frame), self.ledger
+        text, before, width = statement.text, len(ledger.calls), values.size // (source.count or 1)
+        entry = kind, memory_of(values), width, text, text in self._forward_texts, is_replay
+        if finding := ledger.enter(source, counts, (job, statement), entry, self.rtol):
+            raise self._error(finding, _name(job, statement), source.home)
+        if len(ledger.calls) > before:
+            self._forward_texts.add(text)
 
     def audit(self) -> None:
         """Raise if a call was left behind."""
@@ -62,19 +69,12 @@ class Block:
             self.is_open = False
             for home in self._homes:
                 home.watcher = None
-            del self.ledger, self.statements, self._homes, self._calls
-
-    def _name(self, number: int) -> str:
-        job, statement = self._calls[number]
-        return f"{written(job)} at {statement.place}"
+            del self.ledger, self.statements, self._homes
 
     def _error(self, finding: Finding, call: str, home: Source) -> Exception:
-        offset = (
-            home.position - home.positions if isinstance(home, Tape) and finding.branch < 0 else 0
-        )
-        return error_for(
-            finding, call, self._name(finding.call) if finding.call >= 0 else "", offset
-        )
+        is_tape = isinstance(home, Tape) and finding.branch < 0
+        other = _name(*self.ledger.calls[finding.call]) if finding.call >= 0 else ""
+        return error_for(finding, call, other, home.position - home.positions if is_tape else 0)
 
 
 class Checker:
@@ -93,35 +93,35 @@ class Checker:
         )
         raise TypeError(f"{user} cannot be watched inside checking(): to check it, {way}")
 
-    def __call__(self, source: Source, job: tuple[Any, ...]) -> Any:
-        if job[0] in DRAW_NOTHING:
-            return source["unwatched", job]
-        if job[0] == "shuffle":  # which is judged before it changes anything, and by its order
-            self._checked(source, job, ("permutation", _shuffled_length(*job[1:]), 0))
-            source["unwatched", ("advance", -1)]
-            return source["unwatched", job]
-        return self._checked(source, job, job)
-
-    def _checked(self, source: Source, job: tuple[Any, ...], done: tuple[Any, ...]) -> Any:
+    def __call__(self, source: Source, job: Job) -> Any:
         name, block, counts = job[0], self.block, 0
+        if name in DRAW_NOTHING:
+            return source["unwatched", job]
+        # A shuffle is judged before it changes anything, and by its order.
+        done = ("permutation", _shuffled_length(*job[1:]), 0) if name == "shuffle" else job
         try:
             result = source["unwatched", done]
             if name in TABLE:
                 counts = getattr(result, "size", 1) // (source.count or 1)
             else:
                 counts = job[2] if name == "branches" else 1
-            is_branching = name in ("branches", "generator")
             with block.lock:
-                if not block.is_open:
-                    return result
-                block.judge(source, job, counts, _outcome(job, result), self.is_replay)
-                if is_branching:
+                if block.is_open:
+                    block.judge(source, job, sys._getframe(1), counts, result, self.is_replay)
+                if block.is_open and name in ("branches", "generator"):
                     block.ledger.begin_runs(source, counts, self.is_replay, job[1])
                     block.watch(job[1], self.is_replay or bool(np.any(source.directions < 0)))
         except BaseException:
             source["unwatched", ("advance", -counts)]
             raise
-        return result
+        if done is job:
+            return result
+        source["unwatched", ("advance", -1)]
+        return source["unwatched", job]
+
+
+def _name(job: Job, statement: Statement) -> str:
+    return f"{written(job)} at {statement.place}"
 
 
 def _shuffled_length(x: Any, axis: Any) -> int:
@@ -131,7 +131,7 @@ def _shuffled_length(x: Any, axis: Any) -> int:
         return 0  # and the shuffle itself then says why
 
 
-def _outcome(job: tuple[Any, ...], result: Any) -> Any:
+def _outcome(job: Job, result: Any) -> Any:
     """Return what a call must give again. Where it rearranges an array in place, that changes."""
     if job[0] == "borrow" and result is job[-1] and isinstance(result, np.ndarray):
         return result.shape

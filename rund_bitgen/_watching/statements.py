@@ -5,9 +5,10 @@ import dis
 import inspect
 import linecache
 import reprlib
-from functools import partial
+from functools import lru_cache, partial
+from itertools import islice
 from pathlib import Path
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,46 +30,53 @@ class Statements:
     def __init__(self) -> None:
         self._found: dict[tuple[int, int], Statement] = {}
         self._texts: dict[object, int] = {}
-        self._trees: dict[str, ast.AST | None] = {}
 
-    def current(self) -> Statement:
-        """Return the nearest that is outside this package."""
-        frame: Any = inspect.currentframe()
-        while frame.f_back and frame.f_globals.get("__name__", "").startswith("rund_bitgen."):
+    def at(self, frame: FrameType) -> Statement:
+        """Return the nearest that is outside this package, from a frame outwards."""
+        while frame.f_globals.get("__name__", "").startswith("rund_bitgen.") and frame.f_back:
             frame = frame.f_back
-        key = id(frame.f_code), frame.f_lasti
-        if key not in self._found:
-            text = self._source(frame) or _instructions(frame)
-            place = f"{Path(frame.f_code.co_filename).name}:{frame.f_lineno}"
+        code = frame.f_code
+        if (found := self._found.get(key := (id(code), frame.f_lasti))) is None:
+            line, _, column, _ = next(islice(code.co_positions(), frame.f_lasti // 2, None))
+            source = "".join(linecache.getlines(code.co_filename, frame.f_globals))
+            text = _text_at(source, line, column) or _instructions(code, frame.f_lineno)
+            place = f"{Path(code.co_filename).name}:{frame.f_lineno}"
             number = self._texts.setdefault(text, len(self._texts))
-            self._found[key] = Statement(place, number, frame.f_code)
-        return self._found[key]
-
-    def _source(self, frame: FrameType) -> str | None:
-        """Return the text of the innermost statement, or of its heading, without its layout."""
-        file = frame.f_code.co_filename
-        if file not in self._trees:
-            try:
-                self._trees[file] = ast.parse("".join(linecache.getlines(file, frame.f_globals)))
-            except (SyntaxError, ValueError):
-                self._trees[file] = None
-        positions = inspect.getframeinfo(frame, 0).positions
-        if (tree := self._trees[file]) is None or not positions or positions.col_offset is None:
-            return None
-        at, text = (frame.f_lineno, positions.col_offset), None
-        for node in ast.walk(tree):  # outer ones first
-            if isinstance(node, ast.stmt):
-                end = node.end_lineno or 0, node.end_col_offset or 0
-                text = node if (node.lineno, node.col_offset) <= at < end else text
-        return text and ast.unparse(text).partition("\n")[0]
+            found = self._found[key] = Statement(place, number, code)
+        return found
 
 
-def _instructions(frame: FrameType) -> object:
+# These are cached, since a program may open a block at every step.
+
+
+@lru_cache(8)
+def _statements_in(source: str) -> list[ast.stmt]:
+    """Return them with the outer ones first."""
+    try:
+        return [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.stmt)]
+    except (SyntaxError, ValueError):
+        return []
+
+
+@lru_cache(256)
+def _text_at(source: str, line: int | None, column: int | None) -> str | None:
+    """Return the text of the innermost statement, or of its heading, without its layout."""
+    if line is None or column is None:
+        return None
+    for node in reversed(_statements_in(source)):
+        end = node.end_lineno or 0, node.end_col_offset or 0
+        if (node.lineno, node.col_offset) <= (line, column) < end:
+            return ast.unparse(node).partition("\n")[0]
+    return None
+
+
+@lru_cache(256)
+def _instructions(code: CodeType, line: int) -> object:
     """Return what stands for a line's text where there is no source, as at the prompt."""
     steps = [
         (step.opname.partition("_")[0], repr(step.argval))
-        for step in dis.get_instructions(frame.f_code)
-        if step.positions and step.positions.lineno == frame.f_lineno
+        for step in dis.get_instructions(code)
+        if step.positions and step.positions.lineno == line
         if not any(word in step.opname for word in ("JUMP", "RETURN", "RESUME", "EXTENDED", "NOP"))
     ]
     while steps and steps[-1] == ("LOAD", "None"):  # what a last line returns
