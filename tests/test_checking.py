@@ -42,21 +42,37 @@ def test_the_error_names_both_calls_and_moves_nothing(make):
 
 
 MISTAKES = {
-    "rng.random(4); rng.reverse(); rng.random(2)": "slots 2 to 3.* but random(4) at model.py:1 drew slots 0 to 3",
+    "rng.random(4); rng.reverse(); rng.random(2)": (
+        "slots 2 to 3.* but random(4) at model.py:1 drew slots 0 to 3"
+    ),
     "rng.random(2); rng.random(2); rng.reverse(); rng.random(4)": "with the same sizes",
-    "rng.random(); rng.reverse(); rng.random(); rng.random()": "slot -1.* which no call in this block drew",
+    "rng.random(); rng.reverse(); rng.random(); rng.random()": (
+        "slot -1.* which no call in this block drew"
+    ),
     "rng.normal(0, 2); rng.reverse(); rng.normal(0, 2.001)": "with the same parameters",
     "rng.poisson(50.0, 9); rng.reverse(); rng.poisson(60.0, 9)": "with the same parameters",
     "rng.branch(); rng.reverse(); rng.random()": "was drawn by branch(",
     "rng.permutation(9); rng.reverse(); rng.permutation(8)": "with the same parameters",
-    "a = rng.normal(); b = rng.normal(); rng.reverse(); a = rng.normal(); b = rng.normal()": "model.py:4 repeats a forward statement.* another: normal() at model.py:2",
-    "rng.random(); rng.normal(); rng.reverse(); rng.normal()": "position 1, and random() at model.py:1, which drew slot 0, was not undone",
-    "g = rng.branch(); g.random(); g.normal(); g = rng.reverse().branch(); g.normal()": "normal() at model.py:5 reads slot 0.* first run had random() at model.py:2",
-    "rng.branch().random(); g = rng.reverse().branch(); g.random(); g.random()": "first run had no call",
-    "rng.branch().branch().random(); rng.reverse().branch().branch().normal()": "first run had random()",
+    "a = rng.normal(); b = rng.normal(); rng.reverse(); a = rng.normal(); b = rng.normal()": (
+        "model.py:4 repeats a forward statement.* another: normal() at model.py:2"
+    ),
+    "rng.random(); rng.normal(); rng.reverse(); rng.normal()": (
+        "position 1, and random() at model.py:1, which drew slot 0, was not undone"
+    ),
+    "g = rng.branch(); g.random(); g.normal(); g = rng.reverse().branch(); g.normal()": (
+        "normal() at model.py:5 reads slot 0.* first run had random() at model.py:2"
+    ),
+    "rng.branch().random(); g = rng.reverse().branch(); g.random(); g.random()": (
+        "first run had no call"
+    ),
+    "rng.branch().branch().random(); rng.reverse().branch().branch().normal()": (
+        "first run had random()"
+    ),
     "g = rng.branch(); g.random(); g.reverse().normal()": "drawn by random()",
-    "rng.normal(size=2); rng.seek(1); rng.random(); rng.reverse(); rng.random(); rng.normal()": "which no call",
-}  # fmt: skip
+    "rng.normal(size=2); rng.seek(1); rng.random(); rng.reverse(); rng.random(); rng.normal()": (
+        "which no call"
+    ),
+}
 
 
 @pytest.mark.parametrize("has_source", [True, False])
@@ -73,18 +89,21 @@ SOUND = [
     "rng.random(); rng.normal()",
     "x = rng.normal(0, 0.3, 5); rng.reverse(); rng.normal(0, 0.1 * 3, 5)",
     "rng.standard_normal((2, 3)); rng.reverse(); rng.normal(size=6)",
-    "rng.normal([np.nan, np.inf, 1], size=3); rng.reverse(); rng.normal([np.nan, np.inf, 1 + 1e-9], size=3)",
+    "rng.normal([np.nan, np.inf, 1], size=3); rng.reverse(); "
+    "rng.normal([np.nan, np.inf, 1 + 1e-9], size=3)",
     "a = rng.normal(); b = rng.normal(); rng.reverse(); b = rng.normal(); a = rng.normal()",
     "rng.random(); rng.random(0); rng.reverse(); rng.normal(size=0); rng.random()",
     "rng.random(); rng.normal(); rng.reverse(); rng.normal(); rng.direction = 1",
-    "rng.random(3); rng.seek(0); rng.normal(); rng.gamma(2, size=2); rng.reverse(); rng.gamma(2, size=2); rng.normal()",
+    "rng.random(3); rng.seek(0); rng.normal(); rng.gamma(2, size=2); rng.reverse(); "
+    "rng.gamma(2, size=2); rng.normal()",
     "rng.random(); rng.reverse().random(); rng.seek(1).random()",
-    "rng.seek(5).random(); rng.seek(0).normal(); rng.seek(6).reverse().random(); rng.seek(1).normal()",
+    "rng.seek(5).random(); rng.seek(0).normal(); rng.seek(6).reverse().random(); "
+    "rng.seek(1).normal()",
     "g = rng.branch(); g.random(); g.normal(); rng.reverse().branch().random()",
     "g = rng.branch(); g.random(); g.normal(); rng.reverse().branch().advance(1).normal()",
     "g = rng.branch(); g.random(); rng.reverse().branch().seek(1).reverse().random(); g.normal()",
     "rng.branch().random(); rng.reverse().branch().random(); rng.reverse().branch().normal()",
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize("size", [None, 3])
@@ -157,7 +176,7 @@ def test_rtol_is_a_part_of_the_largest_value_of_each_branch():
     bank = default_rng(1).branch(2)
     with bank.checking(rtol=1e-3):
         bank.normal([[1e6, 0], [1, 0]], 1e-9, 2)
-        with pytest.raises(ReversalError, match="of branch 1 .* raise rtol"):
+        with pytest.raises(ReversalError, match=r"of branch 1 .* raise rtol"):
             bank.reverse().normal([[1e6, 0.01], [1, 0.01]], 1e-9, 2)
         with bank.checking(rtol=0.1):
             bank.normal([[1e6, 0.01], [1, 0.01]], 1e-9, 2)
@@ -224,7 +243,7 @@ def test_what_cannot_be_watched_is_refused():
         with pytest.raises(TypeError, match=r"exported\(\) cannot be watched"), rng.exported():
             pass
         pytest.importorskip("dask.array")
-        with pytest.raises(TypeError, match="dask.draw cannot be watched"):
+        with pytest.raises(TypeError, match=r"dask\.draw cannot be watched"):
             rund_bitgen.dask.draw(rng, "random", 3)
         assert rng.position == 0
 

@@ -70,6 +70,14 @@ def test_any_chunking_with_array_parameters(layout, kind, lazy):
     agrees(BIT_GENERATORS[kind](1), "normal", loc, 2.0, size=size, chunks=chunks)
 
 
+@pytest.mark.parametrize("lazy", [False, True])
+@pytest.mark.parametrize("size", [None, (4, 3, 5)])
+def test_a_row_of_weights_for_each_value(lazy, size):
+    rows = default_rng(2).random((3, 5, 7))
+    given = da.from_array(rows, chunks=2) if lazy else rows
+    agrees(Rund128(1), "categorical", given, size=size, chunks=2)
+
+
 def test_the_shape_may_come_from_the_parameters():
     agrees(Rund128(1), "binomial", [[5], [500]], np.linspace(0, 1, 7), chunks=(1, 3))
     agrees(Rund128(1), "integers", da.arange(9, chunks=4), 50, dtype="i1", chunks=2)

@@ -92,7 +92,7 @@ def balance(values):
     return stats.chisquare(np.bincount((values % 3).astype(int))).pvalue
 
 
-LAWS["categorical"] = lambda w: stats.rv_discrete(values=(range(len(w)), np.divide(w, sum(w))))
+LAWS["categorical"] = lambda w: stats.rv_discrete(values=(range(len(w)), np.divide(w, sum(w))))()
 
 
 @pytest.mark.parametrize("each", ONE_SLOT_A_VALUE, ids=str)

@@ -116,7 +116,8 @@ def work():
     for _ in each_kernel():
         for each in ONE_SLOT_A_VALUE:
             each(rng, size=3000), each(rng.branch(3000)[np.arange(3000) % 3 > 0])
-        rng.f(mixed, mixed), rng.negative_binomial(mixed, 0.3), rng.noncentral_f(mixed + 1, mixed, 2)
+        rng.f(mixed, mixed), rng.negative_binomial(mixed, 0.3)
+        rng.noncentral_f(mixed + 1, mixed, 2)
         rng.random(out=np.empty((999, 999), order="F"))
         BrownianPath(rng, 0, 1, 3000, tol=2.0**-52, area=True).with_area(0.1, 0.7)
     for regime in REGIMES:

@@ -91,10 +91,9 @@ except ReversalError:
 
 
 @pytest.mark.parametrize("name", SMALL)
-def test_checking_raises_no_false_alarm_and_is_watching(monkeypatch, name):
+def test_checking_raises_no_false_alarm_and_is_watching(name):
     if name in ("particle_transport", "adaptive_sde"):
         pytest.importorskip("numba")
-    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
-    assert (
-        python(CHECKED.format(str(ROOT / "examples" / f"{name}.py"), REVERSALS[name])) == "caught"
-    )
+    program = CHECKED.format(str(ROOT / "examples" / f"{name}.py"), REVERSALS[name])
+    result = python("-c", program, NUMBA_DISABLE_JIT="1")
+    assert result.stdout.endswith("caught\n"), result.stderr

@@ -24,9 +24,8 @@ def margined(names, those):
 
 def agree_on(words, name, parameters):
     expected = defined(branches_with(*words), name, parameters, words.shape[1])
-    return all(
-        [same(getattr(branches_with(*words), name)(*parameters), expected) for _ in each_kernel()]
-    )
+    found = [getattr(branches_with(*words), name)(*parameters) for _ in each_kernel()]
+    return all(same(each, expected) for each in found)
 
 
 def test_branches_can_be_given_the_words_asked_for():
@@ -90,7 +89,8 @@ def test_a_row_of_weights_for_each_value(length):
     rows *= 10.0 ** picker.choice([0, 300, -321], (1001, 1))
     for given in (rows, rows[::-1], rows[::2]):
         expected = defined(default_rng(1), "categorical", [given], given.shape)
-        assert all([same(default_rng(1).categorical(given), expected) for _ in each_kernel()])
+        for _ in each_kernel():
+            assert same(default_rng(1).categorical(given), expected)
     for bad in (-1e-320, np.nan, np.inf, None):
         for place in [(0, 0), (700, length // 2), (1000, length - 1)]:
             spoilt = rows.copy()

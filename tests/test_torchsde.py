@@ -100,3 +100,12 @@ def test_bad_arguments():
         TorchBrownian(1)
     with pytest.raises(TypeError, match="dtype"):
         TorchBrownian(BrownianPath(1, 0, 1), dtype=np.float32)
+
+
+def test_a_float32_model_with_float64_times_needs_dtype():
+    sde, path = Growth("ito", torch.float32), BrownianPath(1, 0, END, (8, 2), area=True)
+    start, times = torch.ones(8, 2), torch.tensor([0, END], dtype=torch.float64)
+    assert TorchBrownian(path)(*times).dtype == torch.float64
+    end = torchsde.sdeint(sde, start, times, bm=TorchBrownian(path, dtype=torch.float32), dt=4e-3)
+    assert end.dtype == torch.float32
+    assert error(end[-1], sde.exact(path)) < 1e-3

@@ -142,7 +142,7 @@ class Call:
         context, builder = code.context, code.builder
         lengths = [code.fields.count] * (self.tapes == BRANCHES)
         lengths += size_lengths(code, self.kinds["size"], values["size"])
-        strides = []
+        strides: list[Any] = []
         if self.row_axes:
             lengths, strides = self._broadcast(code, lengths, values["weights"])
         array = new_array(code, self.result, lengths)

@@ -96,7 +96,8 @@ def _make(context: Any, builder: Any, form: Any, values: Any) -> Any:
     layout = tape, cast(1, types.float64), cast(2, types.float64), leaf, area, size, needed
     _refuse(code, code.call("rund_path_open", WORD(0), *layout), "BAD_SPAN", "BAD_TOL", "BAD_SIZE")
 
-    new, new.address = code.allocate(kind, builder.load(needed), "the path does not fit in memory")
+    new, address = code.allocate(kind, builder.load(needed), "the path does not fit in memory")
+    new.address = address
     new.shape = context.make_tuple(builder, kind.shape, [size] * len(kind.shape))
     group = builder.ptrtoint(code.words([WORD(0)] * (GROUP_BYTES // 8)), WORD)
     status = code.call("rund_draw_branches", code.source(), code.words([WORD(1)]), WORD(0), group)

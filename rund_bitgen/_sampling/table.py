@@ -22,7 +22,7 @@ class Row(NamedTuple):
 
     def shape_of(self, parameter: Any) -> tuple[int, ...]:
         """Return the axes of a parameter that broadcast."""
-        return np.shape(parameter)[: -1 if self.has_weights else None]
+        return tuple(np.shape(parameter)[: -1 if self.has_weights else None])
 
 
 def _row(name: str, native: Any) -> Row:

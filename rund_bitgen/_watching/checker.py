@@ -72,9 +72,10 @@ class Block:
             del self.ledger, self.statements, self._homes
 
     def _error(self, finding: Finding, call: str, home: Source) -> Exception:
-        is_tape = isinstance(home, Tape) and finding.branch < 0
         other = _name(*self.ledger.calls[finding.call]) if finding.call >= 0 else ""
-        return error_for(finding, call, other, home.position - home.positions if is_tape else 0)
+        if isinstance(home, Tape) and finding.branch < 0:
+            return error_for(finding, call, other, home.position - home.positions)
+        return error_for(finding, call, other, 0)
 
 
 class Checker:
