@@ -40,6 +40,9 @@ MINGW = "x86_64-w64-mingw32-gcc"
 # Microsoft's headers are not to be had, so the C library is MinGW's. __GNUC__ stays undefined.
 CLANG_CL = ["clang", "--target=x86_64-pc-windows-msvc", "-O3", "-D__USE_MINGW_ANSI_STDIO=0"]
 CLANG_CL += ["-idirafter", "/usr/x86_64-w64-mingw32/include", "-mno-stack-arg-probe"]
+CLANG_CL += ["-include", ROOT / "tests" / "mingw_for_msvc.h"]
+# The branches of the source that Microsoft's own compiler takes.
+MSVC = [*CLANG_CL, "-U__clang__", "-U__SIZEOF_INT128__", "-Wno-unused-function"]
 BUILDS = {
     "portable": Build(["cc", "-O1", "-DRUND_PORTABLE_U128"]),
     "clang": Build(["clang", "-O1"]),
@@ -53,9 +56,7 @@ if os.environ.get("RUND_PLATFORMS"):
         "musl": Build(["musl-gcc", "-O3", "-static"]),
         "mingw": Build([MINGW, "-O3"], ["scalar"], ("wine",)),
         "clang-cl": Build(CLANG_CL, runner=("wine",), linker=[MINGW]),
-        "msvc-arithmetic": Build(
-            [*CLANG_CL, "-U__SIZEOF_INT128__"], runner=("wine",), linker=[MINGW]
-        ),
+        "msvc": Build(MSVC, ["scalar"], ("wine",), [MINGW]),
     }
 
 

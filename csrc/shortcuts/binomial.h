@@ -181,19 +181,19 @@ PASS void do_small_means(const rund_batch *batch, const rund_parameters *p, rund
                          marks *large, marks *unsure) {
     BATCH_OF(rund_value) trials[RUND_BATCH], chances[RUND_BATCH];
     rund_part *part = batch->room;
-    marks small, doubtful;
+    marks inverted, doubtful;
     size_t packed = 0;
     EACH_VECTOR (i, batch->count) {
         real_vector n = trials_at(p, i), r = lesser_chance(column_at(p->columns[1], i));
         mask is_small = at_most(r * n, reals(30));
-        mark(&small, i, is_small);
+        mark(&inverted, i, is_small);
         mark(large, i, ~is_small);
         pack(is_small, &trials[packed].word, (vector)n);
         pack(is_small, &chances[packed].word, (vector)r);
         packed += pack(is_small, &part->out[packed].word,
                        (vector)unit_of(*(const vector *)&batch->words[i]));
     }
-    size_t count = list_marked(&small, batch->count, part->homes);
+    size_t count = list_marked(&inverted, batch->count, part->homes);
     for (size_t i = count; i < rund_padded(count); i++)
         trials[i] = chances[i] = part->out[i] = rund_real(0);
     invert_each(trials, chances, count, part->out, &doubtful);

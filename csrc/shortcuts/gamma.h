@@ -169,7 +169,7 @@ PASS void johnk_round(rund_batch *batch, rund_column a, const void *b, rund_valu
 PASS bool shortcut_beta(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     BATCH_OF(rund_value) others[RUND_BATCH];
     rund_column a = p->columns[0], b = p->columns[1];
-    marks small; /* these take Johnk's method */
+    marks by_johnk; /* these take Johnk's method */
     if (!are_shapes(a, batch) || !are_shapes(b, batch))
         return false;
     if (lies_in(a, batch, 0, 1) && lies_in(b, batch, 0, 1)) {
@@ -180,10 +180,10 @@ PASS bool shortcut_beta(rund_batch *batch, const rund_parameters *p, rund_value 
     next_gammas(batch, a, out);
     next_gammas(batch, b, others);
     EACH_VECTOR (i, batch->count) {
-        mark(&small, i, at_most(column_at(a, i), reals(1)) & at_most(column_at(b, i), reals(1)));
+        mark(&by_johnk, i, at_most(column_at(a, i), reals(1)) & at_most(column_at(b, i), reals(1)));
         put(out, i, get(out, i) / (get(out, i) + get(others, i)));
     }
-    return redo(&small, rund_sample_beta, batch, p, out);
+    return redo(&by_johnk, rund_sample_beta, batch, p, out);
 }
 
 /* From halves of chi-squares in `out` to the F that they are the top of. */
