@@ -58,10 +58,10 @@ RUND_AVX2 static void units(rund_lanes *lanes, size_t count, rund_value *out) {
     generate(lanes, count, true, out);
 }
 
-/* Stores `value` in the lanes of *out where `verdict` is negative, and returns which they are. */
-RUND_AVX2 RUND_INLINE int settle(rund_value *out, vector verdict, vector value, vector word) {
-    *(vector *)out = (vector)_mm256_blendv_pd((__m256d)word, (__m256d)value, (__m256d)verdict);
-    return _mm256_movemask_pd((__m256d)verdict);
+/* Stores `value` in the lanes of *out where `test` is negative, and returns which they are. */
+RUND_AVX2 RUND_INLINE int settle(rund_value *out, vector test, vector value, vector word) {
+    *(vector *)out = (vector)_mm256_blendv_pd((__m256d)word, (__m256d)value, (__m256d)test);
+    return _mm256_movemask_pd((__m256d)test);
 }
 
 /* Sixteen registers leave no room to work on words while making them, so these take two passes. */

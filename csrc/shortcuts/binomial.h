@@ -41,15 +41,24 @@ typedef struct {
 
 /* Returns the count that a round proposes, and sets its height. A height of 0 is accepted, one of 2
    is rejected, and NaN is left to the definition. The margin covers a rough logarithm and a few
-   roundings. A lane in a tail has its own use for each of the two divisions. */
-LANES real_vector propose(rund_batch *batch, size_t i, const hats *t, real_vector *height_out) {
+   roundings. `slopes` are 1 / lambda_l and -1 / lambda_r, or NULL. */
+LANES real_vector propose(rund_batch *batch, size_t i, const hats *t, const double *slopes,
+                          real_vector *height_out) {
     real_vector u = next_unit(batch, i) * t->p4, v = later_unit(batch, i);
     mask triangle = at_most(u, t->p1), tail = less(t->p2, u), left = at_most(u, t->p3);
-    real_vector k, f = split_octave(v, &k);
-    real_vector first = choose(tail, f, u - t->p1) / choose(tail, 2 + f, t->c), x = t->xl + first;
-    real_vector run = choose(tail, rough_series(k, first), magnitude(t->m - x + 0.5)) /
-                      choose(tail, choose(left, t->lambda_l, -t->lambda_r), t->p1);
-    real_vector height = v * t->c + 1 - run;
+    real_vector x, fall, run;
+    if (slopes) {
+        x = t->xl + (u - t->p1) / t->c;
+        fall = magnitude(t->m - x + 0.5) / t->p1;
+        run = rough_log(v) * choose(left, reals(slopes[0]), reals(slopes[1]));
+    } else { /* the set-ups keep the divider busy, so the tails share the others' two divisions */
+        real_vector k, f = split_octave(v, &k);
+        real_vector ratio = choose(tail, f, u - t->p1) / choose(tail, 2 + f, t->c);
+        x = t->xl + ratio;
+        fall = run = choose(tail, rough_series(k, ratio), magnitude(t->m - x + 0.5)) /
+                     choose(tail, choose(left, t->lambda_l, -t->lambda_r), t->p1);
+    }
+    real_vector height = v * t->c + 1 - fall;
     real_vector end = choose(left, t->xl, t->xr) + run;
     real_vector margin = ROUGH * magnitude(run) + 0x1p-50 * RUND_MARGINS * t->xr;
     mask vague = less(end - margin, floor_of(end + margin)) | at_most(v, reals(0));
@@ -81,10 +90,11 @@ PASS void btpe_round(rund_batch *batch, rund_column unused, const void *setup, r
     const hats same = {reals((double)t.n), reals(t.m),  reals(t.xm),       reals(t.xl),
                        reals(t.xr),        reals(t.c),  reals(t.lambda_l), reals(t.lambda_r),
                        reals(t.p1),        reals(t.p2), reals(t.p3),       reals(t.p4)};
+    const double slopes[] = {1 / t.lambda_l, -1 / t.lambda_r};
     BATCH_OF(rund_value) heights[RUND_BATCH];
     BATCH_OF(uint64_t) relative[RUND_BATCH];
     EACH_VECTOR (i, batch->count) {
-        real_vector height, y = propose(batch, i, &same, &height);
+        real_vector height, y = propose(batch, i, &same, slopes, &height);
         put(heights, i, height);
         put(out, i, y);
         mask close = at_most(magnitude(y - t.m), reals(own->reach));
@@ -288,7 +298,7 @@ PASS void own_btpe_round(rund_batch *batch, rund_column places, const void *setu
     EACH_VECTOR (i, batch->count) {
         real_vector n = real_of((vector)get(trials, i), 52), r = lesser_chance(get(chances, i));
         hats t = hats_for(n, r);
-        real_vector v, y = propose(batch, i, &t, &v);
+        real_vector v, y = propose(batch, i, &t, NULL, &v);
         mask is_outside = at_most(reals(2), v), open = ~(at_most(v, reals(0)) | is_outside);
         put(out, i, as_counts(y));
         mark(&outside, i, is_outside);

@@ -41,8 +41,11 @@ LANES bool draw_some(rund_group *groups, size_t count, const uint8_t *chosen, ui
         vector position = *(vector *)&branch[RUND_POSITION] + forwards;
         at_end |= bits_of(moving & is_zero(position ^ UINT64_C(1) << 63));
         store_where(moving, &branch[RUND_POSITION], position + forwards - 1);
-        vector x = bits_of(is_zero(forwards)) ? pass_slots(branch, moving, forwards - 1, true, &y)
-                                              : pass_slots(branch, moving, splat(0), false, &y);
+        uint8_t behind = bits_of(is_zero(forwards)); /* two cases of which save some work */
+        vector x = !behind ? pass_slots(branch, moving, splat(0), false, &y)
+                   : behind == (1 << WIDTH) - 1
+                       ? pass_slots(branch, moving, splat(UINT64_MAX), true, &y)
+                       : pass_slots(branch, moving, forwards - 1, true, &y);
         vector word = (y ^ y >> 32) * RUND_A;
         word = (word ^ word >> 48) * (x | 1);
         if (chosen) {

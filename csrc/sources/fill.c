@@ -172,6 +172,17 @@ static void pass_block(rund_engine *engine, job *job) {
     engine->odometer += total;
 }
 
+/* Swaps the memory of one workspace, or NULL, for what an earlier call left. Asking malloc for it
+   would add a fifth to a small call. */
+static char *swap_kept(char *memory) {
+#ifdef RUND_GNU_C
+    static char *kept;
+    return __atomic_exchange_n(&kept, memory, __ATOMIC_ACQ_REL);
+#else
+    return memory;
+#endif
+}
+
 size_t rund_useful_parts(const rund_request *request) {
     return rund_least(request->total >> (request->row->basic ? 18 : 16), RUND_MOST_THREADS);
 }
@@ -194,8 +205,11 @@ rund_status rund_fill(const rund_source *source, const rund_request *request, si
     job.mode = rund_current_mode(); /* which a new thread need not inherit */
     job.parts = job.mode == RUND_DEFAULT_MODE ? rund_least(workers, rund_useful_parts(request)) : 1;
     job.parts += !job.parts;
-    char *memory =
-        malloc(64 + job.parts * (sizeof(rund_workspace) + (request->rows ? TILE_BYTES : 0)));
+    bool is_usual = job.parts == 1 && !request->rows;
+    char *memory = is_usual ? swap_kept(NULL) : NULL;
+    if (!memory)
+        memory =
+            malloc(64 + job.parts * (sizeof(rund_workspace) + (request->rows ? TILE_BYTES : 0)));
     if (!memory)
         return RUND_NO_MEMORY;
     job.workspaces = (rund_workspace *)(memory + (0 - (uintptr_t)memory) % 64);
@@ -204,7 +218,7 @@ rund_status rund_fill(const rund_source *source, const rund_request *request, si
         runner(fill_part, &job, job.parts);
     else
         fill_part(&job, 0);
-    free(memory);
+    free(is_usual ? swap_kept(memory) : memory);
 
     for (size_t number = 0; number < job.parts; number++) {
         if (job.statuses[number]) {
