@@ -45,7 +45,7 @@ RUND_INLINE void rund_tape_seek(rund_tape *t, int64_t p) {
 /* Passes one slot, for the draws below. Slot p holds the state at position p. */
 RUND_INLINE rund_slot rund_pass_slot(rund_tape *t) {
     rund_u128 s = {t->x, t->y}, b = {t->b_low | 1, t->b_high}, held = s;
-    if (RUND_LIKELY(t->b_low & 1)) {
+    if (t->b_low & 1) {
         s = rund_wide_step(s, b);
         t->position = (int64_t)((uint64_t)t->position + 1);
     } else {
