@@ -126,6 +126,35 @@ def test_a_program_does_what_python_does(name):
     assert outcome(njit(parallel=True)(names["f"])) == outcome(names["f"]), source
 
 
+@numba.extending.register_jitable(inline="always")
+def one(world):
+    _ = world.noise
+    return 1
+
+
+@njit(inline="always")
+def skip(world):
+    unused = [world.noise * i for i in range(2)], world.noise  # noqa: F841
+
+
+@pytest.mark.parametrize("parallel", [False, True])
+@pytest.mark.parametrize(
+    "inlined",
+    [
+        "n = len(x); x += np.array([[i * j for i in range(n)] for j in range(n)])[1]",
+        "x += one(world)",
+        "skip(world)",
+    ],
+)
+def test_statements_with_unused_results_outlast_inlining(inlined, parallel):
+    lines = [inlined, "world.noise", "y = world[3] + 1", "b.reverse()[0] = b[1].branch()"]
+    source = "\n    ".join(["def f(x, order, b, g, pair, world, banks, rngs, named):", *lines])
+    exec(source, names := dict(globals()))
+    found = outcome(njit(parallel=parallel)(names["f"]))
+    names["skip"] = skip.py_func
+    assert found == outcome(names["f"])
+
+
 def test_only_a_loop_that_shares_a_tape_loses_its_threads():
     def threads(rng, b, shared):
         used = np.zeros((2, 100), np.int64)

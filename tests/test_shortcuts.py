@@ -58,7 +58,8 @@ def test_words_at_the_edge_of_a_decision(regime):
         assert agree_on(edges(name, parameters, which, picker), name, parameters), parameters
 
 
-@pytest.mark.parametrize("regime", margined(BINOMIALS, BINOMIALS))
+# The wide regime has more trials than that shortcut takes.
+@pytest.mark.parametrize("regime", margined(BINOMIALS, {*BINOMIALS} - {"binomial by BTPE, wide"}))
 def test_words_at_the_edge_of_a_binomials_decision_with_parameters_for_each(regime):
     picker, (name, *laws) = np.random.default_rng(1), REGIMES[regime]
     for which in [0, 1] * 3:

@@ -12,8 +12,8 @@ from types import ModuleType
 from typing import Any
 
 # The types come first. If a later one fails, our objects are then refused, and not misread.
-MODULES = ["kinds", "parallel", "boxing", "identity", "drawing", "motion", "branching", "choices"]
-MODULES += ["paths", "refusals"]
+MODULES = ["kinds", "parallel", "dead_code", "boxing", "identity", "drawing", "motion", "branching"]
+MODULES += ["choices", "paths", "refusals"]
 
 
 def register_with_numba() -> None:

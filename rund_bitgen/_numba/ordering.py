@@ -58,9 +58,9 @@ def pin_statements(editor: Editor) -> None:
 def _pinned(editor: Editor, step: Any) -> list[Any]:
     if isinstance(step, ir.SetItem | ir.StaticSetItem) and editor.touches_ours(step):
         return [step, *editor.call(_use, [step.target], step.loc)]
-    if _operation(step) not in LOOKUPS | OPERATORS or not editor.touches_ours(step.value):
+    if operation_of(step) not in LOOKUPS | OPERATORS or not editor.touches_ours(step.value):
         return [step]
-    if _operation(step) == "getattr":
+    if operation_of(step) == "getattr":
         owner, name = editor.typemap[step.value.value.name], step.value.attr
         is_method = isinstance(editor.typemap[step.target.name], types.BoundFunction)
         if is_method or name in getattr(owner, "struct", getattr(owner, "fields", ())):
@@ -73,7 +73,8 @@ def _pinned(editor: Editor, step: Any) -> list[Any]:
     return [*before, step, *editor.call(_use, [step.target], step.loc)]
 
 
-def _operation(step: Any) -> str | None:
+def operation_of(step: Any) -> str | None:
+    """Return the kind of expression that a statement assigns, if it does."""
     is_expression = isinstance(step, ir.Assign) and isinstance(step.value, ir.Expr)
     return str(step.value.op) if is_expression else None
 
@@ -84,7 +85,7 @@ def serialise_shared_loops(editor: Editor) -> None:
     for loop in analysis.compute_cfg_from_blocks(editor.blocks).loops().values():
         body = [step for label in loop.body for step in editor.blocks[label].body]
         for block in map(editor.blocks.get, loop.entries):
-            for step in [step for step in block.body if _operation(step) == "call"]:
+            for step in [step for step in block.body if operation_of(step) == "call"]:
                 callee = next(iter(calls.get(step.value.func.name, ())), None)
                 if callee is internal_prange and any(map(editor.touches_ours, body)):
                     _hide_callee(editor, block, step)
@@ -113,7 +114,7 @@ def _shared_moves(editor: Editor, body: list[Any]) -> Iterator[bool]:
     """Say of each operand in a loop whether it is one tape for all rounds, and may be moved."""
     varying = _varying(body)
     for step in body:
-        operation = _operation(step)
+        operation = operation_of(step)
         if isinstance(step, ir.SetAttr):
             operands, whole = [step.target], True
         elif operation == "getattr" and step.value.attr not in MOVES_NOTHING:
@@ -131,7 +132,7 @@ def _shared_moves(editor: Editor, body: list[Any]) -> Iterator[bool]:
 def _varying(body: list[Any]) -> set[str]:
     """Return the variables that may differ from one round of a loop to the next."""
     steps = [step for step in body if isinstance(step, ir.Assign)]
-    found = {s.target.name for s in steps if _operation(s) not in {None, *LOOKUPS}}
+    found = {s.target.name for s in steps if operation_of(s) not in {None, *LOOKUPS}}
     targets = [step.target.name for step in steps]
     found |= {name for name in set(targets) if targets.count(name) > 1}
     while more := {s.target.name for s in steps if found & {v.name for v in s.list_vars()}} - found:
