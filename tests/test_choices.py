@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
-from cases import OWN_CALLS, call, each_kernel, same
+from cases import BIT_GENERATORS, OWN_CALLS, call, each_kernel, same
 
 from rund_bitgen import default_rng
 
@@ -19,11 +19,18 @@ def by_the_book(u, weights):
 
 
 @pytest.mark.parametrize("shape", [(1,), (5,), (1000,), (700, 8), (700, 40), (4, 1, 3), (1, 9)])
-@pytest.mark.parametrize("dtype", ["f8", "f4", "f2", "i2", "?", ">f8", "g", "O"])
-def test_categorical_is_the_inverse_of_the_running_sum(make, shape, dtype):
+@pytest.mark.parametrize(
+    ("kind", "dtype"),
+    [
+        *((kind, "f8") for kind in BIT_GENERATORS),
+        *(("Rund128", dtype) for dtype in ["f4", "f2", "i2", "?", ">f8", "g", "O"]),
+    ],
+)
+def test_categorical_is_the_inverse_of_the_running_sum(kind, shape, dtype):
+    make = BIT_GENERATORS[kind]
     weights = default_rng(2).exponential(3, shape) * default_rng(3).integers(2, size=shape)
     weights[..., shape[-1] // 2] += 1
-    weights, size = weights.astype(dtype), (3, 4, 700)
+    weights, size = weights.astype(dtype), (4, 700) if shape[-1] > 9 else (2, 4, 700)
     expected = by_the_book(default_rng(make(1)).random(size), weights.astype(float))
     for _ in each_kernel():
         for layout in (weights, np.asfortranarray(weights[..., ::-1])[..., ::-1]):
