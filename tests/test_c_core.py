@@ -44,7 +44,7 @@ CLANG_CL += ["-include", ROOT / "tests" / "mingw_for_msvc.h"]
 # The branches of the source that Microsoft's own compiler takes.
 MSVC = [*CLANG_CL, "-U__clang__", "-U__SIZEOF_INT128__", "-Wno-unused-function"]
 BUILDS = {
-    "portable": Build(["cc", "-Og", "-DRUND_PORTABLE_U128"]),
+    "portable": Build(["cc", "-O1", "-DRUND_PORTABLE_U128"]),
     "clang": Build(["clang", "-O1"]),
 }
 if os.environ.get("RUND_PLATFORMS"):
