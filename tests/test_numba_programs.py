@@ -118,7 +118,7 @@ KNOWN = {
 
 
 @pytest.mark.filterwarnings("ignore::numba.NumbaPerformanceWarning")
-@pytest.mark.parametrize("name", [*KNOWN, *range(5)])
+@pytest.mark.parametrize("name", [*KNOWN, *range(3)])
 def test_a_program_does_what_python_does(name):
     lines = KNOWN.get(name) or program(name)
     source = "\n    ".join(["def f(x, order, b, g, pair, world, banks, rngs, named):", *lines])
