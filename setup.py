@@ -7,6 +7,7 @@ import shutil
 import sys
 import sysconfig
 from concurrent.futures import ThreadPoolExecutor
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -39,13 +40,28 @@ TUNING += ["-fno-tree-slp-vectorize"]
 ALIGNED_JUMPS = "-Wa,-mbranches-within-32B-boundaries"
 
 
+def generate(folder: Path) -> None:
+    """Write the C files that are not kept in the checkout: some tables, and the binding."""
+    TABLES["write"](folder)
+    lines = [line for api in APIS for line in (CSRC / api).read_text("ascii").splitlines()]
+    ffi = cffi.FFI()
+    ffi.cdef("\n".join(line for line in lines if not line.startswith("#")))
+    # Numba's caches are keyed by the digest, so that they never outlive the C that they call.
+    sources = b"".join(path.read_bytes() for path in sorted(CSRC.rglob("*.[ch]")))
+    facts = {"numpy_version": np.__version__, "source_digest": sha256(sources).hexdigest()}
+    ffi.cdef("".join(f"static char *const rund_{name};" for name in facts))
+    includes = "".join(f'#include "{api}"\n' for api in APIS)
+    ffi.set_source(BINDING, includes + "".join(f'#define rund_{k} "{facts[k]}"\n' for k in facts))
+    ffi.emit_c_code(str(folder / "binding.c"))
+
+
 class BuildCore(build_ext):
     """Generate the tables and the binding, compile, and lay out the public header."""
 
     def run(self) -> None:
         """Put the header beside the binding, wherever that has gone."""
         self.generated = Path(self.build_temp, "generated")
-        TABLES["write"](self.generated)
+        generate(self.generated)
         super().run()
         include = Path(self.get_ext_fullpath(BINDING)).parent / "rund_bitgen" / "include"
         shutil.rmtree(include, ignore_errors=True)
@@ -54,13 +70,6 @@ class BuildCore(build_ext):
 
     def build_extension(self, ext: Extension) -> None:
         """Build the one extension, with a file on each core."""
-        lines = [line for api in APIS for line in (CSRC / api).read_text("ascii").splitlines()]
-        ffi = cffi.FFI()
-        ffi.cdef("\n".join(line for line in lines if not line.startswith("#")))
-        ffi.cdef("static char *const rund_numpy_version;")
-        includes = "".join(f'#include "{api}"\n' for api in APIS)
-        ffi.set_source(BINDING, f'{includes}#define rund_numpy_version "{np.__version__}"')
-        ffi.emit_c_code(str(self.generated / "binding.c"))
         ext.sources = sorted({*ext.sources, *map(str, self.generated.glob("*.c"))})
         ext.include_dirs = [*ext.include_dirs, str(self.generated)]
         ext.extra_compile_args = self.flags()

@@ -41,6 +41,7 @@ def branches() -> Rows:
     fresh = job("default_rng(5)", np.random)
     yield "`default_rng(5)`", duel(job("default_rng(5)", rund_bitgen), fresh)
     yield "`rng.branch()`, beside `default_rng(5)`", duel(job("branch()", rng), fresh)
+    yield "`rng.branch_at(12345)`, beside the same", duel(job("branch_at(12345)", rng), fresh)
     many = job("branch(2000)", rng), job("spawn(2000)", numpy)
     yield "`rng.branch(2000)`, beside `spawn(2000)`", duel(*many)
 

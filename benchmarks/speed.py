@@ -13,6 +13,7 @@ import compiled
 import numpy as np
 import paths
 import small
+import trajectories
 
 from rund_bitgen import _core
 
@@ -20,7 +21,7 @@ SUITES = {
     suite.__name__: suite
     for suite in (
         *(arrays.own, arrays.samplers, arrays.regimes, arrays.scaling, arrays.bits, arrays.stream),
-        *(small.scalars, small.calls, small.replay),
+        *(small.scalars, small.calls, small.replay, trajectories.trajectory),
         *(choices.choices, branching.branches, branching.checking),
         *(compiled.jitted, compiled.rollbacks, compiled.cpp, paths.paths, paths.scalar_path),
     )

@@ -20,7 +20,7 @@ ROUNDS = 11
 FEWEST_ROUNDS = 3
 
 
-def race(*jobs: Job) -> list[float]:
+def race(*jobs: Job, rounds: int = 0) -> list[float]:
     """Return each statement's seconds, over rounds in which every one takes a turn.
 
     The first's is its median. Each other's is that times the median of its ratios to the first,
@@ -28,7 +28,7 @@ def race(*jobs: Job) -> list[float]:
     """
     timers = [timeit.Timer(statement, globals=names) for statement, names in jobs]
     numbers = [_calls_a_turn(timer) for timer in timers]
-    rounds = ROUNDS if max(numbers) > 1 else FEWEST_ROUNDS
+    rounds = rounds or (ROUNDS if max(numbers) > 1 else FEWEST_ROUNDS)
     turns = [
         [timer.timeit(number) / number for timer, number in zip(timers, numbers, strict=True)]
         for _ in range(rounds)

@@ -17,11 +17,11 @@ from . import torchsde as torchsde
 from ._bits.generators import CoupledLCG, Rund128, RundBitGen
 from ._bits.period import PeriodWarning
 from ._bits.recurrence import RUND, Recurrence
-from ._branches import Branches
 from ._brownian import BrownianPath
 from ._core.binding import get_include
-from ._generator import ReversibleGenerator, default_rng
+from ._generator import Branches, ReversibleGenerator, default_rng
 from ._numba import register_with_numba as _register_with_numba
+from ._trajectory import Trajectory
 from ._watching.findings import ReversalError
 
 __version__ = "0.3.0"
@@ -37,6 +37,7 @@ __all__ = [
     "ReversibleGenerator",
     "Rund128",
     "RundBitGen",
+    "Trajectory",
     "default_rng",
     "get_include",
 ]

@@ -1,6 +1,7 @@
 """`BrownianPath`: one Brownian motion that can be asked about any times, in any order."""
 
 import math
+import threading
 import warnings
 import zlib
 from typing import Any
@@ -10,15 +11,13 @@ from numpy.random import BitGenerator, Generator
 from numpy.typing import ArrayLike, NDArray
 
 from ._bits.generators import Seed
-from ._branches import Branches
 from ._checks import below, caller_level, entry, lengths, private, real, require_version
 from ._core.binding import from_halves, halves
-from ._core.paths import ask_path, open_path, path_at, path_bytes
-from ._core.source import Lock
-from ._generator import default_rng
+from ._core.paths import ask_path, open_path, path_at, path_bytes, path_handle
+from ._core.source import source_of
+from ._generator import Branches, default_rng
 from ._sampling.signatures import Size
-from ._sources import BranchSource, RequestSource, aligned
-from ._watching import source_of
+from ._sources import BranchSource, RequestSource
 
 VERSION = 1
 FIELDS = ("t0", "t1", "size", "tol", "area", "state", "increment")
@@ -89,23 +88,25 @@ class BrownianPath:
         needed = path_bytes(layout := (*span, leaf, bool(area), math.prod(shape)))
         try:
             np.empty(shape)
-            self._memory, self._address = aligned(needed)
+            memory = np.empty(min(needed + 64, 2**62), np.uint8)
         except (MemoryError, ValueError) as error:
             kind = MemoryError if isinstance(error, MemoryError) else ValueError
             raise kind(f"size={shape} is too large for a path with tol={tol}") from None
+        self._memory: object = memory
+        self._address = (memory.ctypes.data + 63) // 64 * 64  # the start of a cache line
         self._size = None if size is None else shape
         return layout
 
     def _start(self, source: RequestSource, layout: tuple[Any, ...]) -> None:
-        branch, words = BranchSource.blank(1, 1), np.empty(5, np.uint64)
+        branch = BranchSource.blank(1, 1)
         source["branches", branch, 1]
-        open_path(self._address, branch["save", words], layout)
+        open_path(self._address, branch.save(), layout)
         self._take_up()
 
     def _take_up(self) -> None:
         """Begin to use the path that is at our address."""
-        self._lock, self._shape = Lock(), self._size or ()
-        self._native = path_at(self._address)
+        self._lock, self._shape = threading.RLock(), self._size or ()
+        self._handle, self._native = path_handle(self._address), path_at(self._address)
 
     @property
     def t0(self) -> float:
@@ -157,7 +158,7 @@ class BrownianPath:
             shape = s.shape + shape
         w, h = np.empty(shape), np.empty(shape) if areas else None
         with self._lock:
-            if ask_path(self._address, s, t, from_start, w, h):
+            if ask_path(self._handle, s, t, from_start, w, h):
                 warn_of_short_steps(self._address)
         if shape or self._size is not None:
             return w if h is None else (w, h)

@@ -106,6 +106,7 @@ def lengths(size: Any) -> tuple[Any, ...]:
 def caller_level() -> int:
     """Return the `stacklevel` of the first frame outside this package."""
     frame, level = inspect.currentframe(), 0
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("rund_bitgen."):
+    ours = "rund_bitgen.", "contextlib"  # which runs the end of a `with` block of ours
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(ours):
         frame, level = frame.f_back, level + 1
     return level

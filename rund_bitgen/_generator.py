@@ -1,39 +1,42 @@
-"""`ReversibleGenerator` and `default_rng`."""
+"""The two classes that users draw from, `ReversibleGenerator` and `Branches`, and `default_rng`.
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
+They share a module because each makes the other. Their drawing methods are in `_sampling`.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar, overload
 
 import numpy as np
 from numpy.random import BitGenerator, Generator, RandomState
 from numpy.typing import ArrayLike, NDArray
 
+from . import _banks
 from ._bits.base import ReversibleBitGenerator, assemble, tape_of
 from ._bits.generators import Rund128, Seed
 from ._bits.tape import Tape
-from ._branches import Branches, branches_from, make_generators_with
-from ._checks import below, integer, shorts, threads
+from ._checks import below, integer, short, shorts, sign, threads
+from ._core.source import HasSource, source_of
 from ._indices import repeated
+from ._sampling.borrowed import WAYS_ROUND, Borrowed
+from ._sampling.methods import SlotCalls, Univariate
 from ._sampling.signatures import Size
 from ._sampling.substream import substream
-from ._sources import ChunkSource, RequestSource, TapeSource
-from ._watching import Watchable, source_of
+from ._sources import BranchSource, ChunkSource, GeneratorSource, RequestSource
+from ._watching import Watchable
 from ._watching.checker import checkers_of, watch_copies
 
 if TYPE_CHECKING:  # editors then show NumPy's overloads, which tell scalar results from arrays
 
-    class Univariate:
+    class _Methods:
         def categorical(self, weights: ArrayLike, size: Size = None) -> Any: ...
 
-    class SlotCalls: ...
-
-    class Borrowed: ...
-
 else:
-    from ._sampling.borrowed import Borrowed
-    from ._sampling.methods import SlotCalls, Univariate
+
+    class _Methods(Univariate, SlotCalls, Borrowed):
+        __slots__ = ()
 
 
-class ReversibleGenerator(Univariate, SlotCalls, Borrowed, Watchable, Generator):
+class ReversibleGenerator(_Methods, Watchable, Generator):
     """A `numpy.random.Generator` whose every method runs backwards.
 
     Univariate methods take one slot a value, and the others one slot a call. After `reverse`,
@@ -67,7 +70,7 @@ class ReversibleGenerator(Univariate, SlotCalls, Borrowed, Watchable, Generator)
     __module__ = "rund_bitgen"  # pickles name the public home
     __slots__ = ("__dict__", "__weakref__", "_source")
 
-    _source: TapeSource
+    _source: GeneratorSource
 
     def __init__(self, bit_generator: ReversibleBitGenerator, *, workers: int = 1) -> None:
         if hasattr(self, "_source"):
@@ -77,7 +80,8 @@ class ReversibleGenerator(Univariate, SlotCalls, Borrowed, Watchable, Generator)
                 f"bit_generator must be able to run backwards, and {type(bit_generator).__name__} "
                 "cannot: use rund_bitgen.Rund128(seed), which gives PCG64DXSM's stream"
             )
-        source = TapeSource(bit_generator, tape_of(bit_generator), threads(workers))
+        source = GeneratorSource(tape_of(bit_generator), threads(workers))
+        source.bits = bit_generator
         super().__init__(bit_generator)
         self._source = source
 
@@ -88,7 +92,19 @@ class ReversibleGenerator(Univariate, SlotCalls, Borrowed, Watchable, Generator)
     @property
     def bit_generator(self) -> ReversibleBitGenerator:
         """The bit generator, which holds all of the state."""
-        return self._source.bits
+        bits = self._source.bits
+        return self._make_bit_generator() if isinstance(bits, Tape) else bits
+
+    _bit_generator = bit_generator  # where SciPy looks
+
+    def _make_bit_generator(self) -> ReversibleBitGenerator:
+        """Give a branch its bit generator. Few need one, and it would double their cost."""
+        with (source := self._source).lock:
+            if isinstance(source.bits, Tape):
+                bits = assemble(Rund128.__new__(Rund128), None, source.owner)
+                Generator.__init__(self, bits)
+                source.bits = bits
+            return source.bits
 
     @property
     def direction(self) -> int:
@@ -122,7 +138,7 @@ class ReversibleGenerator(Univariate, SlotCalls, Borrowed, Watchable, Generator)
     @overload
     def branch(self, n: None = None) -> "ReversibleGenerator": ...
     @overload
-    def branch(self, n: int) -> Branches: ...
+    def branch(self, n: int) -> "Branches": ...
     def branch(self, n: int | None = None) -> "ReversibleGenerator | Branches":
         """Take one slot for a new generator, or `n` slots for that many `Branches`.
 
@@ -149,7 +165,7 @@ class ReversibleGenerator(Univariate, SlotCalls, Borrowed, Watchable, Generator)
     @overload
     def branch_at(self, slots: int | np.integer[Any]) -> "ReversibleGenerator": ...
     @overload
-    def branch_at(self, slots: Sequence[int] | NDArray[np.integer[Any]]) -> Branches: ...
+    def branch_at(self, slots: Sequence[int] | NDArray[np.integer[Any]]) -> "Branches": ...
     def branch_at(self, slots: Any) -> "ReversibleGenerator | Branches":
         """Return the branches of those slots, as `branch` would draw them there. It moves nothing.
 
@@ -162,7 +178,10 @@ class ReversibleGenerator(Univariate, SlotCalls, Borrowed, Watchable, Generator)
         >>> default_rng(1).branch_at([7, 2])[0].random() == default_rng(1).branch(9)[7].random()
         True
         """
-        tape, axes = self._source.home.copy(), np.asarray(slots).ndim
+        source = self._source
+        if (tape := source.branch_at(slots)) is not None:
+            return generator_on(tape, source.workers)
+        tape, axes = source.owner.copy(), np.asarray(slots).ndim
         if axes > 1:
             raise ValueError(f"slots has {axes} axes: give an int, or a flat array of ints")
         tape.seek(0 if axes else integer("slots", slots))
@@ -172,10 +191,11 @@ class ReversibleGenerator(Univariate, SlotCalls, Borrowed, Watchable, Generator)
             raise ValueError(f"slots names slot {twice} twice; each may come only once")
         if numbers.size:
             least, most = (tape.position + int(end) for end in (numbers.min(), numbers.max()))
-            self._source.period_watch.cover(least, most + 1)
+            with source.lock:
+                source.period_watch.cover(least, most + 1)
         chunk = ChunkSource(tape, numbers, self._workers)
         result = branches_from(chunk, 1, numbers.size) if axes else generator_from(chunk)
-        watch_copies(checkers_of([self._source]), source_of(result), moved=False)
+        watch_copies(checkers_of([source]), source_of(result), moved=False)
         return result
 
     def substream(self) -> Generator:
@@ -201,7 +221,8 @@ class ReversibleGenerator(Univariate, SlotCalls, Borrowed, Watchable, Generator)
         children = [type(self)(bits) for bits in self.bit_generator.spawn(n_children)]
         for child in children:
             if child._workers != self._workers:  # a subclass need not take the argument
-                child._source = TapeSource(child.bit_generator, child._source.home, self._workers)
+                source = GeneratorSource(child._source.owner, self._workers)
+                source.bits, child._source = child.bit_generator, source
         return children
 
     def __reduce__(self) -> Any:
@@ -212,14 +233,197 @@ class ReversibleGenerator(Univariate, SlotCalls, Borrowed, Watchable, Generator)
             return f"<{self} direction={self.direction:+} position={self.position}>"
 
 
+class Branches(Univariate, SlotCalls, Watchable):
+    """Many small generators, each with its own position and direction, from ``rng.branch(n)``.
+
+    A method draws one value from each branch, or `size` values from each, along further axes.
+    An int, a slice, a boolean mask or an array of ints gives a view: what it draws moves those
+    branches, and no others. So one particle's history does not depend on the rest. Branches
+    are joined by `numpy.concatenate`, and copied into place by assigning to an index.
+
+    Notes
+    -----
+    **Compatibility guarantee.** Element i draws what ``rng.branch()`` would at its slot.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rund_bitgen import default_rng
+    >>> particles = default_rng(1).branch(4)
+    >>> alive = np.array([True, False, True, True])
+    >>> flights = particles[alive].exponential([1.0, 2.0, 3.0])
+    >>> particles.position.tolist()
+    [1, 0, 1, 1]
+    >>> particles[3].reverse().exponential(3.0) == float(flights[2])
+    True
+    """
+
+    __module__ = "rund_bitgen"  # pickles name the public home
+    __slots__ = ("__weakref__", "_source")
+
+    _source: BranchSource
+
+    def __init__(self, *args: object, **kwargs: object) -> None:
+        raise TypeError("Branches are drawn from a generator: use rng.branch(n)")
+
+    def __len__(self) -> int:
+        if self._source.single:
+            raise TypeError("a single branch has no length, and cannot be indexed")
+        return self._source.count
+
+    def __bool__(self) -> bool:
+        return self._source.count > 0
+
+    def __getitem__(self, index: Any) -> "Branches":
+        view, source = _new(Branches), self._source
+        view._source = source.view(index) or source.indexed(index)
+        return view
+
+    def __setitem__(self, index: Any, other: Any) -> None:
+        if not isinstance(other, HasSource):
+            raise TypeError(
+                f"only Branches or our generator can be assigned, not {type(other).__name__}"
+            )
+        _banks.assign(self._source, index, source_of(other))
+
+    def __iter__(self) -> Iterator["Branches"]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __array__(self, dtype: object = None, copy: object = None) -> NoReturn:
+        raise TypeError("Branches are not numbers: call a method, such as random(), to draw some")
+
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> "Branches":
+        if function is not np.concatenate:
+            self.__array__()
+        parts, *axis = args
+        if [*axis, *kwargs.items()] not in ([], [0], [("axis", 0)]):
+            raise TypeError(
+                "Branches have one axis: np.concatenate takes no other argument for them"
+            )
+        if isinstance(parts, Branches) or not all(isinstance(part, Branches) for part in parts):
+            raise TypeError(
+                "np.concatenate needs a list of Branches and nothing else; for a generator's slot, "
+                "use rng.branch(1)"
+            )
+        return viewing(_banks.joined([part._source for part in parts]))
+
+    def copy(self) -> "Branches":
+        """Return independent copies of the branches in view, which repeat their values.
+
+        Indexing gives a view, even with a mask. So copy what must outlive an assignment.
+
+        Examples
+        --------
+        >>> from rund_bitgen import default_rng
+        >>> bank = default_rng(1).branch(3)
+        >>> saved = bank[bank.position == 0].copy()
+        >>> bool((bank.random() == saved.random()).all())
+        True
+        """
+        return viewing(_banks.copied(self._source))
+
+    @property
+    def position(self) -> Any:
+        """Each branch's net slots passed, as a fresh array, or an int for a single branch."""
+        return self._source.positions
+
+    @property
+    def direction(self) -> Any:
+        """Each branch's +1 or -1, as for `position`. Assign one for all, or one for each."""
+        return self._source.directions
+
+    @direction.setter
+    def direction(self, direction: ArrayLike) -> None:
+        array = np.asarray(direction)
+        if array.ndim and array.dtype.kind not in "iu" and len(self):
+            raise ValueError("direction must hold integers, each 1 or -1")
+        value = direction if array.ndim else sign("direction", array[()])
+        self._source["face", self._each("direction", value)]
+
+    def reverse(self) -> Self:
+        """Turn each branch round, and return self."""
+        self._source["reverse", 0]
+        return self
+
+    def advance(self, n: ArrayLike) -> Self:
+        """Move each branch as if it drew `n` values, or ``n[i]``, and return self."""
+        self._source["advance", self._each("n", n)]
+        return self
+
+    def seek(self, p: ArrayLike) -> Self:
+        """Take each branch to position `p`, or ``p[i]``, keep its direction, and return self."""
+        self._source["seek", self._each("p", p)]
+        return self
+
+    def branch(self, counts: ArrayLike | None = None) -> Any:
+        """Take one slot from each, or ``counts[i]`` slots, for new `Branches`.
+
+        They come in the order of ``np.repeat(np.arange(len(b)), counts)``. With no `counts`, a
+        single branch gives a generator.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from rund_bitgen import default_rng
+        >>> bank, counts = default_rng(1).branch(3), np.array([0, 2, 1])
+        >>> len(np.concatenate([bank[counts == 0], bank.branch(counts)]))
+        4
+        """
+        source = self._source
+        if counts is None and source.single:
+            return generator_from(source)
+        each = self._each("counts", 1 if counts is None else counts)
+        if (least := np.min(each, initial=0)) < 0:
+            raise ValueError(f"counts={least} is out of range: a count must not be negative")
+        if isinstance(each, int):
+            return branches_from(source, each, each * source.count)
+        exact = object if each.max(initial=0) > 2**62 // (each.size + 1) else np.int64
+        return branches_from(source, each, int(each.sum(dtype=exact)))
+
+    def _each(self, name: str, value: Any) -> int | NDArray[np.int64]:
+        """Return an int64, or a private array with one for each branch."""
+        if type(value) is int or not (shape := np.asarray(value).shape):
+            return short(name, value)
+        if shape != self._source.first_axis:
+            raise ValueError(
+                f"{name} has shape {shape}: give an int, or one for each of the "
+                f"{self._source.count} branches"
+            )
+        return shorts(name, value)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _banks.saved(self._source)
+
+    def __setstate__(self, saved: object) -> None:
+        if hasattr(self, "_source"):
+            raise TypeError("these Branches are already initialised")
+        self._source = _banks.opened(saved)
+
+    if not TYPE_CHECKING:  # so that type checkers still catch misspelt names
+
+        def __getattr__(self, name: str) -> NoReturn:
+            way = f": with rng = b[i], use {WAYS_ROUND[name]}" if name in WAYS_ROUND else ""
+            raise AttributeError(f"'Branches' object has no attribute {name!r}{way}")
+
+    def __repr__(self) -> str:
+        if self._source.single:
+            return f"<Branches, one: direction={self.direction:+} position={self.position}>"
+        return f"<Branches, {len(self)} in view>"
+
+
 Reversible = TypeVar("Reversible", bound=ReversibleGenerator)
+
+
+# These are looked up once, for speed.
+_new, _new_generator, _start_generator = object.__new__, Generator.__new__, Generator.__init__
 
 
 def generator_on(tape: Tape, workers: int) -> ReversibleGenerator:
     """Return a generator on a branch's tape, without the checks, which are slow."""
-    bits, generator = assemble(Rund128, None, tape), Generator.__new__(ReversibleGenerator)
-    Generator.__init__(generator, bits)
-    generator._source = TapeSource(bits, tape, workers)
+    generator = _new_generator(ReversibleGenerator)
+    generator._source = source = GeneratorSource(tape, workers)
+    source.bits = tape
+    _start_generator(generator, tape)  # type: ignore[arg-type]
     return generator
 
 
@@ -231,7 +435,19 @@ def generator_from(source: RequestSource) -> ReversibleGenerator:
     return generator
 
 
-make_generators_with(generator_from)
+def viewing(source: BranchSource) -> Branches:
+    """Return the `Branches` that draw from `source`."""
+    branches = _new(Branches)
+    branches._source = source
+    return branches
+
+
+def branches_from(source: RequestSource, counts: int | NDArray[np.int64], total: int) -> Branches:
+    """Take so many slots from each element of a source, and return their branches."""
+    bank = BranchSource.blank(total, source.workers)
+    branches = viewing(bank)
+    source["branches", bank, counts]
+    return branches
 
 
 def restore(

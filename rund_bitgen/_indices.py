@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ._checks import private
 
 
-def plain_index(index: Any, count: int) -> int | slice | NDArray[Any]:
+def checked_index(index: Any, count: int) -> int | slice | NDArray[Any]:
     """Return an int in range, a slice, a mask, or an array of distinct places below `count`."""
     if isinstance(index, tuple) and len(index) == 1:  # as from np.where
         (index,) = index

@@ -13,18 +13,17 @@ from ._bits.period import PeriodWatch
 from ._bits.state import State
 from ._bits.tape import Tape
 from ._checks import private
-from ._core.binding import address
-from ._core.source import GROUP, GROUP_BYTES, Lock, Source
-from ._indices import plain_index
-from ._sampling.request import Shape, plain_job
-from ._sampling.slot_calls import draw_unusual
+from ._core.source import Job, Source
+from ._indices import checked_index
+from ._sampling.request import Shape, checked_job
+from ._sampling.slot_calls import fall_back
 from ._sampling.substream import SubstreamBits
 
 Result = TypeVar("Result")
 
 
 class RequestSource(Source):
-    """What the C calls back for in any source of values."""
+    """Any source of values."""
 
     __slots__ = ()
 
@@ -33,89 +32,93 @@ class RequestSource(Source):
         """The length of the axis that a result has for the branches, if any."""
         return () if self.single else (self.count,)
 
-    def plain(self, job: tuple[Any, ...]) -> tuple[Any, ...]:
-        """Raise the error in a call of one of the table's methods, or return it in plain form."""
-        return plain_job(job, self.first_axis)
+    def tapes(self) -> NDArray[np.uint64]:
+        """Return a copy of the tapes, unless they are exported and so out of date."""
+        with self.lock:
+            if watcher := self.watcher:
+                watcher.before_reading(self)
+            return self.save()
 
-    def unusual(self, job: tuple[Any, ...]) -> Any:
+    # The jobs in C call back to these three.
+
+    def check_arguments(self, job: Job) -> Job:
+        """Raise the error in a call of one of the table's methods, or return it as C reads it."""
+        return checked_job(job, self.first_axis)
+
+    def choice_fallback(self, job: Job) -> Any:
         """Do a call of `choice` or its kin that is not plainly valid."""
-        return draw_unusual(self, job)
+        return fall_back(self, job)
 
-    def cores(self) -> int:
+    def count_cores(self) -> int:
         """Return the number of threads for ``workers=-1``."""
         if hasattr(os, "sched_getaffinity"):
             return len(os.sched_getaffinity(0))
         return os.cpu_count() or 1
 
-    def tapes(self) -> NDArray[np.uint64]:
-        """Return a copy of each `rund_tape`, as five words along a last axis."""
-        words: NDArray[np.uint64] = self["save", np.empty((*self.first_axis, 5), np.uint64)]
-        return words
 
-
-class TapeSource(RequestSource):
-    """One generator's way to a bit generator's tape, which others may share."""
+class GeneratorSource(RequestSource):
+    """One generator's way to a bit generator's engine, which others may share."""
 
     __slots__ = ("_watch", "bits")
 
-    home: Tape
-
-    def __init__(self, bits: ReversibleBitGenerator, tape: Tape, workers: int) -> None:
-        self.bits = bits
-        self._watch: PeriodWatch | None = None
-        Source.__init__(self, tape, workers)
+    owner: Tape
+    # Whoever makes the source sets this. A branch has its engine here, until it needs more.
+    bits: ReversibleBitGenerator | Tape
+    _watch: PeriodWatch
 
     @property
     def period_watch(self) -> PeriodWatch:
-        """What warns this generator of running past the period."""
-        self._watch = self._watch or PeriodWatch(self.home, type(self.bits).__name__)
+        """What warns this generator of running past the period. Use it under the lock."""
+        if not hasattr(self, "_watch"):
+            name = "Rund128" if self.bits is self.owner else type(self.bits).__name__
+            self._watch = PeriodWatch(self.owner, name)
         return self._watch
-
-    def expect(self, count: int) -> None:
-        """Warn if the next `count` slots run past the period."""
-        self.period_watch.expect(count)
-
-    def borrower(self) -> tuple[Generator, int]:
-        """Return a generator for the job "borrow", and the address of its substream."""
-        bits = SubstreamBits(self.lock)
-        return Generator(bits), address(bits.substream)
 
     def lend(self, count: int, build: Callable[[State], Result]) -> Result:
         """Pass `count` slots, and return what `build` makes of the state at their start."""
 
-        def job() -> Result:
-            self.expect(count)
-            before = self.home.snapshot()
-            self.home.advance(count)
-            return build(before if before.direction > 0 else self.home.snapshot())
+        def pass_slots() -> Result:
+            self.warn_if_period_exceeded(count)
+            before = self.owner.snapshot()
+            self.owner.advance(count)
+            return build(before if before.direction > 0 else self.owner.snapshot())
 
-        result: Result = self["atomic", job]
+        result: Result = self["atomic", pass_slots]
         return result
+
+    # The jobs in C call back to these two.
+
+    def warn_if_period_exceeded(self, count: int) -> None:
+        """Warn if the next `count` slots run past the period."""
+        self.period_watch.warn_before(count)
+
+    def make_borrower(self) -> tuple[Generator, object]:
+        """Return a generator for the job "borrow", and the capsule that leads to its substream."""
+        bits = SubstreamBits(self.lock)
+        return Generator(bits), bits.capsule
 
 
 class ChunkSource(RequestSource):
-    """Equal runs of slots, which begin `firsts` ahead of a private tape's position."""
+    """Equal runs of slots, which begin `offsets` ahead of a private engine's position."""
 
     __slots__ = ()
 
-    def __init__(self, tape: Tape, firsts: ArrayLike, workers: int = 1) -> None:
-        tape.direction, own = 1, private(firsts, np.int64)
-        super().__init__(tape, workers, own, 0, 0, own.size, own.ctypes.data)
+    def __init__(self, tape: Tape, offsets: ArrayLike, workers: int = 1) -> None:
+        tape.direction = 1
+        super().__init__(tape, workers, offsets=private(offsets, np.int64))
 
 
 class BranchSource(RequestSource):
-    """A bank of branches, or a view of some of them, which the job "view" makes."""
+    """A bank of branches, or a view of some of them."""
 
     __slots__ = ()
 
     @classmethod
     def blank(cls, count: int, workers: int) -> Self:
         """Return a new bank, whose branches are yet to be started."""
-        try:
-            memory, groups = aligned(-(-count // GROUP) * GROUP_BYTES)
-        except MemoryError:
-            raise MemoryError(f"{count} branches of 40 bytes do not fit in memory") from None
-        return cls(Lock(), workers, memory, 0, groups, count)
+        if count >= 2**63:
+            raise MemoryError(f"{count} branches of 40 bytes do not fit in memory")
+        return cls(None, workers, branches=count)
 
     @classmethod
     def holding(cls, tapes: NDArray[np.uint64], workers: int) -> Self:
@@ -124,15 +127,6 @@ class BranchSource(RequestSource):
         bank["load", tapes]
         return bank
 
-    def plain_index(self, index: Any) -> Any:
-        """Raise the error in an index, or return it in plain form."""
-        return plain_index(index, self.count)
-
-
-def aligned(size: int) -> tuple[object, int]:
-    """Return what keeps so many bytes alive, and their address, at the start of a cache line."""
-    try:
-        memory = np.empty(size + 64, np.uint8)
-    except (ValueError, OverflowError):
-        raise MemoryError from None
-    return memory, (memory.ctypes.data + 63) // 64 * 64
+    def indexed(self, index: Any) -> Self:
+        """Return the view by any index, or raise its error."""
+        return self.view(index) or self.view_of_checked(checked_index(index, self.count))

@@ -11,12 +11,12 @@ import numpy as np
 from ._bits.state import State
 from ._bits.tape import Tape
 from ._checks import below, lengths, private
+from ._core.source import source_of
 from ._generator import ReversibleGenerator
 from ._sampling.integers import exact
 from ._sampling.request import Array, broadcasts_to, check
 from ._sampling.table import TABLE
 from ._sources import ChunkSource
-from ._watching import source_of
 from ._watching.checker import checkers_of
 
 __all__ = ["draw"]

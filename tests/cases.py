@@ -143,14 +143,14 @@ def same(found, expected):
     )  # fmt: skip
 
 
-def python(*arguments, text=True, **environment):
+def python(*arguments, text=True, timeout=240, **environment):
     """Run this Python in a new process."""
     return subprocess.run(
         [sys.executable, *map(str, arguments)],
         capture_output=True,
         text=text,
         env=os.environ | environment,
-        timeout=240,
+        timeout=timeout,
     )
 
 

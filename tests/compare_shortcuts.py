@@ -11,7 +11,7 @@ import numpy as np
 from cases import each_kernel
 
 from rund_bitgen import _core, default_rng
-from rund_bitgen._branches import viewing
+from rund_bitgen._generator import viewing
 from rund_bitgen._sources import BranchSource
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from cases import BIT_GENERATORS, LIKE_NUMPYS, OWN, OWN_CALLS, call
 
-from rund_bitgen import BrownianPath, default_rng
+from rund_bitgen import BrownianPath, Trajectory, default_rng
 
 FILE = Path(__file__).parent / "frozen" / "values.json"
 KNOWN = json.loads(FILE.read_text())
@@ -66,6 +66,8 @@ def stream_answers():
         answers[f"{kind} branch"] = digest(branch.standard_normal(COUNT))
         answers[f"{kind} branches"] = digest(branches.standard_normal(COUNT // 100))
         answers[f"{kind} branches of branches"] = digest(branches.branch().random())
+        run = Trajectory(lambda _, noise, n: noise.standard_normal(9), np.zeros(9), make(SEED), 300)
+        answers[f"{kind} trajectory"] = digest(np.array(list(run)))
     for tol in TOLS:
         plain, full = (BrownianPath(SEED, -3, 17, 100, tol=tol, area=a) for a in (False, True))
         answers[f"path tol={tol}"] = digest(np.r_[plain(TIMES[:-1], TIMES[1:]), plain(TIMES)])

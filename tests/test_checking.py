@@ -14,10 +14,12 @@ from hypothesis import strategies as st
 import rund_bitgen
 from rund_bitgen import BrownianPath, ReversalError, default_rng
 
+pytestmark = pytest.mark.filterwarnings("ignore:this checking.. block drew values and undid none")
 
-def run(program, file="model.py", size=None):
+
+def run(program, file="model.py", size=None, **options):
     rng = default_rng(1).branch(size) if size else default_rng(1)
-    with rng.checking():
+    with rng.checking(**options):
         exec(compile(program.replace("; ", "\n"), str(file), "exec"), {"rng": rng, "np": np})
 
 
@@ -51,6 +53,8 @@ MISTAKES = {
     ),
     "rng.normal(0, 2); rng.reverse(); rng.normal(0, 2.001)": "with the same parameters",
     "rng.poisson(50.0, 9); rng.reverse(); rng.poisson(60.0, 9)": "with the same parameters",
+    "rng.normal(size=(10, 3)); rng.reverse(); rng.normal(size=(3, 10))": "in another shape",
+    "rng.choice([{}, {}], 9); rng.reverse(); rng.choice([{}] * 9, 9)": "with the same parameters",
     "rng.branch(); rng.reverse(); rng.random()": "was drawn by branch(",
     "rng.permutation(9); rng.reverse(); rng.permutation(8)": "with the same parameters",
     "a = rng.normal(); b = rng.normal(); rng.reverse(); a = rng.normal(); b = rng.normal()": (
@@ -92,6 +96,8 @@ SOUND = [
     "rng.normal([np.nan, np.inf, 1], size=3); rng.reverse(); "
     "rng.normal([np.nan, np.inf, 1 + 1e-9], size=3)",
     "a = rng.normal(); b = rng.normal(); rng.reverse(); b = rng.normal(); a = rng.normal()",
+    "rng.choice([{'a': 1}, {'a': 2}], 4); rng.reverse(); rng.choice([{'a': 1}, {'a': 2}], 4)",
+    "rng.permutation([object(), {}]); rng.reverse(); rng.permutation([object(), {}])",
     "rng.random(); rng.random(0); rng.reverse(); rng.normal(size=0); rng.random()",
     "rng.random(); rng.normal(); rng.reverse(); rng.normal(); rng.direction = 1",
     "rng.random(3); rng.seek(0); rng.normal(); rng.gamma(2, size=2); rng.reverse(); "
@@ -265,3 +271,68 @@ def test_afterwards_nothing_is_watched_or_kept():
         source.normal(size=2)
         with source.exported() as tapes:
             assert tapes.size
+
+
+@pytest.mark.parametrize("size", [None, 3])
+@pytest.mark.parametrize("program", ["rng.normal(); rng.normal()", "rng.branch().random()"])
+def test_a_forgotten_reverse(program, size):
+    with pytest.warns(RuntimeWarning, match=r"Was reverse\(\) forgotten") as caught:
+        run(program, size=size)
+    assert [each.filename for each in caught] == [__file__]
+    with pytest.raises(ReversalError, match=r"was not undone\. With complete=True"):
+        run(program, size=size, complete=True)
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        "rng.random(); rng.normal(); rng.reverse().normal(); rng.reverse()",
+        "rng.random(); rng.reverse().random(); rng.reverse().random()",
+        "b = rng.branch(3); b.random(); b[:2].reverse().random()",
+        "g = rng.branch(); g.random(); g.normal(); rng.reverse().branch().random()",
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_a_way_back_that_stops_short_is_not_complete(program):
+    run(program)
+    with pytest.raises(ReversalError, match="was not undone"):
+        run(program, complete=True)
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        "pass",
+        "rng.random(); rng.reverse().random(); rng.reverse().advance(5)",
+        "b = rng.branch(3); b.random(); b.reverse().random()",
+        "rng.branch().random(); rng.reverse().branch().random()",
+        "rng.branch_at(4).random(); rng.branch_at(4).random()",
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_a_complete_way_back(program):
+    run(program, complete=True)
+
+
+def test_an_inner_block_is_complete_by_its_own_draws():
+    with default_rng(1).checking() as rng:
+        rng.random()
+        with rng.checking(complete=True):
+            rng.normal(), rng.reverse().normal(), rng.reverse()
+        with pytest.raises(ReversalError, match="normal"), rng.checking(complete=True):
+            rng.normal()
+    with pytest.raises(TypeError, match="True or False"), rng.checking(complete="no"):
+        pass
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        "rng.normal(size=10); rng.reverse(); rng.normal(size=4); rng.normal(size=6)",
+        "rng.normal(0, 1); rng.reverse(); rng.normal(0, 2)",
+        "rng.random(); rng.reverse(); rng.random(); rng.random()",
+    ],
+)
+def test_the_right_programs_that_the_guide_says_are_rejected(program):
+    with pytest.raises(ReversalError):
+        run(program)

@@ -275,5 +275,6 @@ def test_the_public_surface():
     new = tape | {"branch", "categorical", "checking", "exported"}
     assert public(ReversibleGenerator) - public(Generator) == new | {"branch_at", "substream"}
     calls = {"choice", "dirichlet", "multinomial", "permutation", "shuffle"}
-    assert public(rund_bitgen.Branches) == new | calls | {c.name for c in ONE_OF_EACH}
+    assert public(rund_bitgen.Branches) == new | calls | {"copy"} | {c.name for c in ONE_OF_EACH}
+    assert public(rund_bitgen.Trajectory) == {"backwards", "end", "noise", "steps"}
     assert public(Rund128) - public(np.random.BitGenerator) == tape | {"jumped"}

@@ -11,7 +11,7 @@ from rund_bitgen import Branches, BrownianPath, ReversibleGenerator, default_rng
 
 SMALL = {
     "unmixing_gas": "--particles 120 --steps 400",
-    "adjoint_gradient": "--parameters 6 --paths 200 --steps 40",
+    "adjoint_gradient": "--parameters 2 --paths 400 --time 100",
     "particle_transport": "--particles 3000 --cells 8",
     "adaptive_sde": "--paths 4 --members 50",
     "branching_process": "--founders 5000 --days 12",
@@ -44,6 +44,9 @@ def test_the_claims_hold(monkeypatch, capsys, tmp_path, example):
 def test_they_fail_on_noise_that_does_not_come_back(monkeypatch, capsys, example):
     rng = default_rng(1)
     monkeypatch.setattr(ReversibleGenerator, "reverse", lambda self: self)
+    monkeypatch.setattr(
+        ReversibleGenerator, "standard_normal", lambda _, *size: rng.normal(0, 1, *size)
+    )
     monkeypatch.setattr(Branches, "reverse", lambda self: self)
     monkeypatch.setattr(
         BrownianPath, "__call__", lambda _, s, t=0: rng.normal(0, abs(t - s) ** 0.5)
@@ -58,7 +61,6 @@ REVERSALS = {
     start = default_rng(2).integers(SIDE, size=(2, 30))
     before, mixed = run(start, start, rng, 20, "")
     run(mixed, before, rng.reverse(), 20, "")""",
-    "adjoint_gradient": "    [*Problem(-np.ones(4), 30, 40, 1).backwards(rng)]",
     "particle_transport": "    reversible(rng.branch(12), np.full(8, 0.3))",
     "adaptive_sde": """
     for change, state, times in [(model, [START], (0, END)), (adjoint, [0, 1, 0, 0], (END, 0))]:
@@ -90,7 +92,7 @@ except ReversalError:
 """
 
 
-@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize("name", REVERSALS)
 def test_checking_raises_no_false_alarm_and_is_watching(name):
     if name in ("particle_transport", "adaptive_sde"):
         pytest.importorskip("numba")

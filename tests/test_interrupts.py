@@ -74,3 +74,12 @@ def test_branches(name):
     assert inside or name != "mid-sized"
     branches.direction = 1
     assert (branches.seek(0).random() == default_rng(1).branch(5).random()).all()
+
+
+@pytest.mark.filterwarnings("ignore:this checking")
+@pytest.mark.parametrize("name", ["scalar", "few", "mid-sized", "advance", "branch"])
+@pytest.mark.parametrize("count", [None, 3])
+def test_inside_checking(name, count):
+    with default_rng(1).branch(count).checking() as source:
+        source.random()  # the first draw parses this file, which takes longer than the timer
+        assert interrupt_often(source, CALLS[name])

@@ -75,7 +75,7 @@ def test_words_at_the_edge_of_a_weight():
         uniforms = np.clip(np.int64(edge)[:, None] + np.arange(-3, 4), 0, 2**53 - 1).ravel()
         words = np.uint64(np.tile(np.r_[uniforms, np.arange(1024) << 43], (2, 1))) << np.uint64(11)
         shape = words.shape[1], count
-        expected = defined(branches_with(*words), "categorical", [weights], shape)
+        expected = np.array([one.categorical(weights) for one in branches_with(*words)])
         assert weights[expected].all()
         for _ in each_kernel():
             for given in (weights, np.broadcast_to(weights, shape)):

@@ -130,19 +130,30 @@ def header() -> str:
     return "\n".join(parts) + "\n"
 
 
+def jump(steps: int) -> str:
+    """Return a**steps and 1 + a + ... + a**(steps - 1), modulo 2**128, as a rund_affine."""
+    power = pow(A, steps, (A - 1) * 2**128)
+    numbers = power % 2**128, (power - 1) // (A - 1)
+    return "{" + ", ".join(f"{{{n % 2**64:#x}u, {n >> 64:#x}u}}" for n in numbers) + "}"
+
+
 def source() -> str:
     """Return tables.c."""
     sums = accumulate(range(BLOCK - 1), lambda s, _: (A * s + 1) % 2**64, initial=0)
     with localcontext(prec=40):
         logs = [float(Decimal(math.factorial(k)).ln()).hex() for k in range(FACTORIALS)]
     sizes = f"RUND_LAYERS == {LAYERS} && RUND_BLOCK == {BLOCK} && RUND_FACTORIALS == {FACTORIALS}"
+    jumps = [braces(jump(byte << 8 * place) for byte in range(256)) for place in range(8)]
     parts = [
+        '#include "engine/jumps.h"',
         '#include "samplers/definitions.h"',
         '#include "shortcuts/keys.h"',
         "#define RUND_TABLE const",
         '#include "rund_bitgen/tables.h"',
         f'_Static_assert({sizes}, "see tables.py");',
         f"const uint64_t rund_key_sums[] = {braces(f'{n:#x}u' for n in sums)};",
+        f"const rund_affine rund_byte_jumps[8][256] = {braces(jumps)};",
+        f"const rund_affine rund_wrap_back = {jump(2**128 - 2**64)};",
         f"const double rund_log_factorials[] = {braces(logs)};",
     ]
     return "\n".join(parts) + "\n"

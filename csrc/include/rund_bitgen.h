@@ -79,7 +79,10 @@ RUND_INLINE int64_t rund_tape_integers(rund_tape *t, int64_t low, int64_t high) 
 /* An index below `count`, with a chance in proportion to its weight. The weights must be finite
    and not negative, with a positive, finite sum. */
 static inline int64_t rund_tape_categorical(rund_tape *t, const double *weights, size_t count) {
-    return (int64_t)rund_weighted(rund_tape_random(t), rund_plain_weight, weights, count);
+    double total = 0;
+    for (size_t i = 0; i < count; i++)
+        total = rund_rounded(total + weights[i]);
+    return (int64_t)rund_weighted(rund_tape_random(t), total, rund_plain_weight, weights, count);
 }
 
 /* A new tape, forwards at position 0, which is drawn like a value. */

@@ -116,7 +116,7 @@ RUND_AVX2 static void integers(rund_lanes *lanes, size_t count, uint64_t low, ui
 #include "vector_list.h"
 
 const rund_kernel rund_avx2_kernel = {
-    "avx2",   rund_has_avx2, WIDTH * VECTORS, words,       units,       normals,  exponentials,
-    integers, KERNEL_LOOPS,  shortcuts,       draw_groups, list_chosen, rows_fit,
+    "avx2",       rund_has_avx2, WIDTH * VECTORS, words,     units,       normals,
+    exponentials, integers,      KERNEL_LOOPS,    shortcuts, draw_groups, list_chosen,
 };
 #endif

@@ -207,7 +207,7 @@ RUND_AVX512 static void exponentials(rund_lanes *lanes, size_t count, rund_value
 #include "vector_list.h"
 
 const rund_kernel rund_avx512_kernel = {
-    "avx512", rund_has_avx512, LANE_COUNT, words,       units,       normals,  exponentials,
-    integers, KERNEL_LOOPS,    shortcuts,  draw_groups, list_chosen, rows_fit,
+    "avx512",     rund_has_avx512, LANE_COUNT,   words,     units,       normals,
+    exponentials, integers,        KERNEL_LOOPS, shortcuts, draw_groups, list_chosen,
 };
 #endif

@@ -71,8 +71,6 @@ typedef struct {
                         uint64_t *keys);
     /* Lists the places of the bytes that are not 0, as far as whole vectors go. Returns how far. */
     size_t (*list_chosen)(const uint8_t *chosen, size_t count, uint64_t *places, size_t *found);
-    /* True only if all of a batch's rows of weights are valid. If not, the table's rule decides. */
-    bool (*rows_fit)(const rund_parameters *p, size_t count);
 } rund_kernel;
 
 extern const rund_kernel rund_scalar_kernel, rund_avx2_kernel, rund_avx512_kernel;

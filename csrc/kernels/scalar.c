@@ -73,5 +73,5 @@ static void integers(rund_lanes *lanes, size_t count, uint64_t low, uint32_t ran
 
 const rund_kernel rund_scalar_kernel = {
     "scalar", supported,    1,    words, units, normals, exponentials,
-    integers, KERNEL_LOOPS, NULL, NULL,  NULL,  NULL,
+    integers, KERNEL_LOOPS, NULL, NULL,  NULL,
 };

@@ -21,7 +21,7 @@ typedef struct {
     double t0, t1, tol;
     double short_step; /* the one to warn of */
     int64_t size;
-    int64_t busy;               /* a lock, for jitted code */
+    int64_t busy;               /* a lock, which each answer takes */
     rund_u128 state, increment; /* of the path's branch, at position 0 */
     int depth;                  /* of the leaves */
     bool area;

@@ -2,6 +2,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "rund_bitgen/compiler.h"
 #include "tree.h"
 
 enum {
@@ -9,6 +10,7 @@ enum {
     SHORT_STEPS = 12 /* in a row, or nearly so, before the warning */
 };
 #define SHORT_TOTAL 0.01 /* of the span, likewise */
+#define MOST_SLACK 0.01  /* of the span: a time that is further out is never clamped */
 
 rund_path_status rund_path_open(rund_path *path, const rund_tape *branch, double t0, double t1,
                                 const double *tol, bool area, int64_t size, int64_t *bytes) {
@@ -47,6 +49,7 @@ static double part_before(const rund_path *path, double time) {
     bool is_float32 = fabs(time) < 0x1p127 && (float)time == time;
     double slack = is_float32 ? SLACK_ULPS * ldexp(FLT_EPSILON, ilogb(size))
                               : fmin(FLT_EPSILON * size, span / 1024);
+    slack = fmin(slack, MOST_SLACK * span);
     bool close = path->t0 - time <= slack && time - path->t1 <= slack;
     return close ? time > path->t1 : -1;
 }
@@ -83,8 +86,8 @@ rund_path_status rund_path_check(const rund_path *path, double s, double t, bool
     return check_parts(path, part_before(path, s), part_before(path, t), areas);
 }
 
-rund_path_status rund_path_answer(rund_path *path, double s, double t, bool from_start,
-                                  double *increments, double *areas) {
+static rund_path_status answer(rund_path *path, double s, double t, bool from_start,
+                               double *increments, double *areas) {
     s = part_before(path, s);
     t = part_before(path, t);
     rund_path_status status = check_parts(path, s, t, areas != NULL);
@@ -99,4 +102,22 @@ rund_path_status rund_path_answer(rund_path *path, double s, double t, bool from
     }
     return is_time_to_warn(path, from_start ? path->last_step[1] : s, t) ? RUND_SHORT_STEPS
                                                                          : status;
+}
+
+/* A query changes the cache. So threads that share a path take turns, in Python or in jitted code.
+ */
+rund_path_status rund_path_answer(rund_path *path, double s, double t, bool from_start,
+                                  double *increments, double *areas) {
+#ifdef RUND_GNU_C
+    while (__atomic_exchange_n(&path->busy, 1, __ATOMIC_ACQUIRE))
+        continue;
+    rund_path_status status = answer(path, s, t, from_start, increments, areas);
+    __atomic_store_n(&path->busy, 0, __ATOMIC_RELEASE);
+#else
+    while (_InterlockedExchange64(&path->busy, 1))
+        continue;
+    rund_path_status status = answer(path, s, t, from_start, increments, areas);
+    _InterlockedExchange64(&path->busy, 0);
+#endif
+    return status;
 }

@@ -2,7 +2,7 @@
 #ifndef RUND_PYTHON_API_H
 #define RUND_PYTHON_API_H
 
-/* Returns a Python tuple: the type Source, and the function that asks a path. */
+/* Returns a Python module, with the type Source and the functions of paths.c. */
 void *rund_python_objects(void);
 
 #endif

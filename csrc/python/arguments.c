@@ -1,8 +1,8 @@
 /* Sizes, shapes and arrays, as every kind of call reads them. */
 #include "python.h"
 
-rund_reading rund_give_up(void) {
-    if (PyErr_Occurred() && !PyErr_ExceptionMatches(PyExc_Exception))
+rund_reading rund_out_of_range(void) {
+    if (PyErr_Occurred() && !PyErr_ExceptionMatches(PyExc_OverflowError))
         return RUND_FAILED;
     PyErr_Clear();
     return RUND_NOT_PLAIN;
@@ -13,10 +13,12 @@ rund_reading rund_read_size(rund_shape *shape, const rund_source_object *source,
     shape->lengths[0] = (npy_intp)source->slots.count;
     if (size == Py_None)
         return RUND_PLAIN;
+    if (PyFloat_CheckExact(size)) /* NumPy may find another fault before it finds this one */
+        return RUND_NOT_PLAIN;
     int room = RUND_MOST_AXES - shape->rank;
     int found = PyArray_IntpFromSequence(size, shape->lengths + shape->rank, room);
     if (found < 0 || found > room)
-        return rund_give_up();
+        return found < 0 ? RUND_FAILED : RUND_NOT_PLAIN;
     shape->rank += found;
     return RUND_PLAIN;
 }
@@ -48,6 +50,18 @@ bool rund_stretch(rund_layout *layout, rund_axes axes, const rund_shape *shape, 
         rund_layout_append(layout, shape->lengths[axis], moves ? axes.strides[own] : 0);
     }
     return true;
+}
+
+bool rund_may_be_masked(PyObject *weights, int rank) {
+    if (PyArray_Check(weights))
+        return !PyArray_CheckExact(weights);
+    bool has_rows = rank > 1 && (PyList_Check(weights) || PyTuple_Check(weights));
+    PyObject *rows = has_rows ? PySequence_Tuple(weights) : NULL;
+    bool found = false;
+    for (Py_ssize_t i = 0; rows && !found && i < PyTuple_Size(rows); i++)
+        found = rund_may_be_masked(PyTuple_GetItem(rows, i), rank - 1);
+    Py_XDECREF(rows);
+    return found || (has_rows && !rows);
 }
 
 bool rund_is_readable(PyArrayObject *array, char type) {

@@ -1,9 +1,20 @@
 #define RUND_IMPORTS_NUMPY
 #include "python.h"
 
+/* Made once. If the package is imported afresh, objects from the first import are still in use. */
+static PyObject *module;
+
 void *rund_python_objects(void) {
+    if (module)
+        return Py_NewRef(module);
     if (_import_array() < 0 || !rund_name_jobs())
         return NULL;
-    PyObject *type = rund_make_source_type();
-    return type ? Py_BuildValue("NN", type, PyCFunction_NewEx(&rund_ask_path, NULL, NULL)) : NULL;
+    PyObject *type = rund_make_source_type(),
+             *made = type ? PyModule_New("rund_bitgen._core") : NULL;
+    if (!made || PyModule_AddObjectRef(made, "Source", type) < 0 ||
+        PyModule_AddFunctions(made, rund_path_functions) < 0) {
+        Py_XDECREF(made);
+        return NULL;
+    }
+    return Py_NewRef(module = made);
 }

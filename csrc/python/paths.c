@@ -1,6 +1,7 @@
-/* ask_path(address, s, t, from_start, increments, areas) fills the arrays for two floats, or for
-   two arrays of times. `areas` may be None. It returns whether the path's warning is now due. The
-   caller holds the path's lock. */
+/* path_handle(address) wraps the address of a rund_path as a capsule.
+
+   ask_path(handle, s, t, from_start, increments, areas) fills the arrays for two floats, or for two
+   arrays of times. `areas` may be None. It returns whether the path's warning is now due. */
 #include "python.h"
 
 #include "paths/api.h"
@@ -29,12 +30,13 @@ static double *data_of(PyObject *array, size_t count) {
 /* An int that is too large for a double is outside every span. */
 static double time_of(PyObject *number) {
     double time = PyFloat_AsDouble(number);
-    return time == -1 && PyErr_Occurred() && rund_give_up() == RUND_NOT_PLAIN ? INFINITY : time;
+    return time == -1 && PyErr_Occurred() && rund_out_of_range() == RUND_NOT_PLAIN ? INFINITY
+                                                                                   : time;
 }
 
 static PyObject *ask(PyObject *unused, PyObject *const *arguments, Py_ssize_t given) {
     (void)unused;
-    rund_path *path = given == 6 ? PyLong_AsVoidPtr(arguments[0]) : NULL;
+    rund_path *path = given == 6 ? PyCapsule_GetPointer(arguments[0], "rund_path") : NULL;
     if (!path)
         return PyErr_Occurred() ? NULL
                                 : PyErr_Format(PyExc_TypeError, "needs a path and five more");
@@ -69,4 +71,14 @@ static PyObject *ask(PyObject *unused, PyObject *const *arguments, Py_ssize_t gi
     return PyBool_FromLong(warn);
 }
 
-PyMethodDef rund_ask_path = {"ask_path", (PyCFunction)(void (*)(void))ask, METH_FASTCALL, NULL};
+static PyObject *handle(PyObject *unused, PyObject *address) {
+    (void)unused;
+    void *path = PyLong_AsVoidPtr(address);
+    return PyErr_Occurred() ? NULL : PyCapsule_New(path, "rund_path", NULL);
+}
+
+PyMethodDef rund_path_functions[] = {
+    {"ask_path", (PyCFunction)(void (*)(void))ask, METH_FASTCALL, NULL},
+    {"path_handle", handle, METH_O, NULL},
+    {NULL, NULL, 0, NULL},
+};

@@ -17,41 +17,90 @@
 #include "api.h"
 #include "sources/calls.h"
 
-/* ---- source.c ---- */
+/* Passes over a call's result, and says whether there was one. */
+static inline bool rund_succeeded(PyObject *result) {
+    Py_XDECREF(result);
+    return result != NULL;
+}
+
+/* ---- source.c: the type Source, which rund_bitgen/_core/source.py describes ---- */
 
 typedef struct rund_source_object {
     PyObject_HEAD rund_source slots;
-    bool single; /* a tape or one branch, whose results have no axis for the branches */
+    bool single; /* a generator or one branch, whose results have no axis for the branches */
     PyObject *workers;
-    Py_ssize_t threads; /* the same, as a number */
-    PyObject *keeper;   /* whatever keeps the memory of `slots` alive */
-    int64_t *indices;   /* those of a view, which it owns */
-    PyObject *borrower; /* a NumPy generator that reads `substream` */
-    rund_substream *substream;
-    const rund_slot *slot; /* that which a tape has passed for the call that is being read */
-    /* A tape, or a whole bank of branches, is its own home and that of all its views. It holds the
-       rest for them. */
-    struct rund_source_object *home;
+    Py_ssize_t threads;    /* the same, as a number */
+    PyObject *keeper;      /* whatever keeps the memory of `slots` alive */
+    int64_t *indices;      /* those of a view, which it owns */
+    PyObject *borrower;    /* a NumPy generator that reads a substream of ours */
+    const rund_slot *slot; /* that which a generator has passed for the call that is being read */
+    /* An engine, or a whole bank of branches, is its own owner and that of all its views. It holds
+       the rest for them. */
+    struct rund_source_object *owner;
     PyObject *lock;
-    PyObject *acquire, *release; /* its methods, from when they are first needed */
-    PyObject *notes;             /* the part of a tape's state that Python holds */
-    PyObject *watcher;           /* if it is not NULL, it is given every job */
-    rund_engine *engine;         /* its own, if it was given no slots */
+    /* These two may be read without the lock, so use rund_get_shared and rund_set_shared. */
+    PyObject *notes;     /* the part of the state that Python holds */
+    PyObject *watcher;   /* if it is not NULL, it is given every job */
+    rund_engine *engine; /* its own, if it was given no slots */
+    bitgen_t callbacks;  /* what its `capsule` points to */
 } rund_source_object;
 
 /* Returns the type. */
 PyObject *rund_make_source_type(void);
+/* The object as a source that is ready for use, or else NULL and an error. */
+rund_source_object *rund_as_source(PyObject *object);
 
-/* ---- jobs.c. Each takes key = (name, *arguments). ---- */
-
-bool rund_name_jobs(void);
-PyObject *rund_do_job(PyObject *source, PyObject *key);
 bool rund_lock(rund_source_object *source);
-/* Passes on a job's result, or its failure. */
+/* Passes on a result, or a failure. */
 PyObject *rund_unlock(rund_source_object *source, PyObject *result);
 
-/* ---- views.c ---- */
+/* A new reference to an owner's notes or watcher, or NULL if it has none. */
+PyObject *rund_get_shared(rund_source_object *owner, PyObject **field);
+void rund_set_shared(rund_source_object *owner, PyObject **field, PyObject *value);
 
+/* ---- jobs.c: source[name, *arguments], where that tuple is the job ---- */
+
+/* Does a job, with the lock held. `variant` tells apart the jobs that share a function. */
+typedef PyObject *rund_job_function(rund_source_object *source, PyObject *job, int variant);
+
+bool rund_name_jobs(void);
+PyObject *rund_do_job(PyObject *source, PyObject *job);
+/* The methods `unwatched` and `try_call`. */
+PyObject *rund_do_unwatched(PyObject *source, PyObject *job);
+PyObject *rund_try_call(PyObject *source, PyObject *job);
+
+/* Runs a function that may move the source, and puts the source back if it fails. */
+PyObject *rund_atomically(rund_source_object *source, rund_job_function *function, PyObject *job,
+                          int variant);
+/* Lets the period's watch see the next `total` slots. False if its warning became an error. */
+bool rund_mind_period(rund_source_object *source, size_t total);
+/* Ends a job that took counts[i step] slots. If it failed or was interrupted, it gives them back.
+ */
+PyObject *rund_commit(rund_source_object *source, const int64_t *counts, size_t step,
+                      PyObject *result);
+/* Sets the exception for a status, and returns NULL. */
+PyObject *rund_raise(rund_status status, const char *bad_parameter);
+
+/* ---- draws.c and moves.c: the jobs ---- */
+
+rund_job_function rund_job_values; /* its variant is a row of the table */
+rund_job_function rund_job_call;   /* a rund_method, or RUND_PERMUTATION */
+rund_job_function rund_job_move;   /* a rund_motion */
+rund_job_function rund_job_borrow, rund_job_atomic, rund_job_branches, rund_job_generator,
+    rund_job_load;
+
+enum { RUND_PERMUTATION = -1 }; /* a shuffle of a fresh range */
+
+/* Does a job for rund_job_call if its arguments are plainly valid. If they are not, it returns NULL
+   with no error, and sets *bad_row to the first branch to blame, or to -1. */
+PyObject *rund_call_if_valid(rund_source_object *source, PyObject *job, int variant,
+                             int64_t *bad_row);
+/* The job is (name, function, *arguments). This calls it, with `first` before them if not NULL. */
+PyObject *rund_call_function(PyObject *job, PyObject *first);
+
+/* ---- methods.c and views.c: what neither draws nor moves ---- */
+
+extern PyMethodDef rund_source_methods[];
 /* An array of ints is taken only if it is `checked`, and then holds distinct places. */
 PyObject *rund_view(rund_source_object *source, PyObject *index, bool checked);
 
@@ -59,13 +108,22 @@ PyObject *rund_view(rund_source_object *source, PyObject *index, bool checked);
 
 typedef enum { RUND_FAILED = -1, RUND_NOT_PLAIN, RUND_PLAIN } rund_reading;
 
-/* For a conversion that failed. Python will meet the same error, and report it as NumPy would. */
-rund_reading rund_give_up(void);
+/* For an int that was out of range, which Python will report as NumPy would. No other error may be
+   dropped: a signal's handler can raise one while a list is converted, and it would not come again.
+ */
+rund_reading rund_out_of_range(void);
 
 typedef struct {
     int rank;
     npy_intp lengths[RUND_MOST_AXES];
 } rund_shape;
+
+static inline bool rund_is_empty(const rund_shape *shape) {
+    for (int axis = 0; axis < shape->rank; axis++)
+        if (!shape->lengths[axis])
+            return true;
+    return false;
+}
 
 /* Starts the shape of a result: with an axis for the branches, if any, and then those of `size`. */
 rund_reading rund_read_size(rund_shape *shape, const rund_source_object *source, PyObject *size);
@@ -87,6 +145,9 @@ static inline rund_axes rund_axes_of(PyArrayObject *array, int own) {
 rund_reading rund_widen(rund_shape *shape, const rund_axes *axes, int count);
 /* Adds to the layout the axes of the shape from `first` on, if these broadcast to them. */
 bool rund_stretch(rund_layout *layout, rund_axes axes, const rund_shape *shape, int first);
+
+/* Whether some weights may have a mask: they are, or their rows are, of a subclass of the array. */
+bool rund_may_be_masked(PyObject *weights, int rank);
 
 /* Whether NumPy would cast the array safely to a rule's type, and rund_convert can read it. */
 bool rund_is_readable(PyArrayObject *array, char type);
@@ -110,8 +171,9 @@ typedef struct {
     PyObject *python_type; /* int or bool, if that was asked for as the dtype */
 } rund_call;
 
-/* Arguments that are not plainly valid get no error here. An empty result's parameters are taken as
-   valid only if they were `checked` already. Whatever comes of it, close the call. */
+/* Arguments that are not plainly valid get no error here, unless converting them raises one. An
+   empty result's parameters are taken as valid only if they were `checked` already. Whatever comes
+   of it, close the call. */
 rund_reading rund_call_open(rund_call *call, const rund_row *method, PyObject *key,
                             const rund_source_object *source, bool checked);
 /* A new reference to what a filled call returns. */
@@ -123,20 +185,21 @@ void rund_call_close(rund_call *call);
 typedef struct {
     rund_call_request request;
     PyArrayObject *n, *weights;
-    PyObject *result; /* None for a shuffle, and NULL for a scalar */
+    PyArrayObject *items; /* those that a choice is from, if it is not from a range */
+    PyObject *result;     /* None for a shuffle, and NULL for a scalar */
     int64_t scalar;
     int64_t bad; /* the first element whose arguments are not valid, if that is the trouble */
     size_t work; /* roughly, in values; 0 where the GIL must be kept */
 } rund_slot_call;
 
-/* A permutation is a shuffle of a `fresh` range. */
-rund_reading rund_slot_call_open(rund_slot_call *call, rund_method method, bool fresh,
-                                 PyObject *key, const rund_source_object *source);
+rund_reading rund_slot_call_open(rund_slot_call *call, int variant, PyObject *key,
+                                 const rund_source_object *source);
+PyObject *rund_slot_call_result(rund_slot_call *call);
 void rund_slot_call_close(rund_slot_call *call);
 
 /* ---- paths.c and threads.c ---- */
 
-extern PyMethodDef rund_ask_path;
+extern PyMethodDef rund_path_functions[];
 rund_runner rund_run_on_threads;
 
 enum { RUND_LONG_JOB = 500 }; /* values, for which the GIL is released */

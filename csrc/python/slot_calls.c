@@ -4,29 +4,33 @@
 
 /* An array as it is, if it can be read, and else converted as NumPy's method would. */
 static rund_reading read_array(PyArrayObject **array, PyObject *object, char type) {
-    if (PyArray_Check(object) && rund_is_readable((PyArrayObject *)object, type))
+    PyArrayObject *given = PyArray_Check(object) ? (PyArrayObject *)object : NULL;
+    int wanted = type == 'w' ? NPY_DOUBLE : NPY_INT64;
+    /* Chances that are only in another byte order keep their type, which sets their tolerance. */
+    if (type == 'w' && given &&
+        (PyArray_TYPE(given) == NPY_FLOAT || PyArray_TYPE(given) == NPY_HALF))
+        wanted = PyArray_TYPE(given);
+    if (given && rund_is_readable(given, type))
         *array = (PyArrayObject *)Py_NewRef(object);
     else
-        *array = (PyArrayObject *)PyArray_FromAny(
-            object, PyArray_DescrFromType(type == 'w' ? NPY_DOUBLE : NPY_INT64), 0, 0, 0, NULL);
-    return *array ? RUND_PLAIN : rund_give_up();
+        *array =
+            (PyArrayObject *)PyArray_FromAny(object, PyArray_DescrFromType(wanted), 0, 0, 0, NULL);
+    if (*array && type == 'w' && rund_may_be_masked(object, PyArray_NDIM(*array)))
+        return PyErr_Occurred() ? RUND_FAILED : RUND_NOT_PLAIN;
+    return *array ? RUND_PLAIN : RUND_FAILED;
 }
 
-/* Points an operand at an array's own entries, and returns how many they are. */
-static size_t point_at(rund_operand *operand, PyArrayObject *array, bool rows) {
+/* Points an operand at an array's own entries. */
+static void point_at(rund_operand *operand, PyArrayObject *array, bool rows) {
     rund_axes axes = rund_axes_of(array, rows);
-    size_t entries = 1;
     operand->layout.rank = 0;
-    for (int axis = 0; axis < axes.rank; axis++) {
+    for (int axis = 0; axis < axes.rank; axis++)
         rund_layout_append(&operand->layout, axes.lengths[axis], axes.strides[axis]);
-        entries *= (size_t)axes.lengths[axis];
-    }
     if (array && (axes.rank || !rows)) {
         operand->data = PyArray_BYTES(array);
         operand->type = rows ? RUND_ADDRESSES : rund_type_of(array);
         operand->real = false;
     }
-    return entries;
 }
 
 /* Those that follow the axis for the branches. */
@@ -49,7 +53,7 @@ static bool stretch(rund_operand *operand, rund_axes axes, const rund_shape *sha
 static rund_reading make_result(rund_slot_call *call, const rund_shape *shape, int type) {
     call->result = PyArray_EMPTY(shape->rank, shape->lengths, type, 0);
     if (!call->result)
-        return rund_give_up();
+        return RUND_FAILED;
     call->request.out = PyArray_BYTES((PyArrayObject *)call->result);
     call->work += (size_t)PyArray_SIZE((PyArrayObject *)call->result);
     return RUND_PLAIN;
@@ -76,13 +80,36 @@ static rund_reading check(rund_slot_call *call, const rund_source_object *source
             (rund_weights){PyArray_BYTES(weights), (size_t)PyArray_DIM(weights, last),
                            PyArray_STRIDE(weights, last), rund_type_of(weights)};
         call->work += request->weights.count;
+        /* A row that is stretched from one weight may be endless. Any call needs as much memory. */
+        if (!request->weights.stride && request->weights.count > 1 &&
+            !rund_succeeded(
+                PyArray_EMPTY(1, &(npy_intp){PyArray_DIM(weights, last)}, NPY_DOUBLE, 0)))
+            return RUND_FAILED;
     }
-    call->bad = rund_first_bad_call(&source->slots, request, point_at(&request->n, call->n, false),
-                                    point_at(&request->rows, weights, true));
+    point_at(&request->n, call->n, false);
+    point_at(&request->rows, weights, true);
+    call->bad = rund_first_bad_call(&source->slots, request);
     return call->bad < 0 ? RUND_PLAIN : RUND_NOT_PLAIN;
 }
 
-/* choice(a, size, replace, p, axis, shuffle), for an int. */
+/* A choice's population: an int, or the first axis of an array, a list or a tuple. */
+static rund_reading read_population(rund_slot_call *call, PyObject *a, PyObject *axis) {
+    uint64_t *population = &call->request.n.number.word;
+    if (PyLong_CheckExact(a)) {
+        *population = PyLong_AsUnsignedLongLong(a);
+        return *population > (uint64_t)INT64_MAX + call->request.replace ? rund_out_of_range()
+                                                                         : RUND_PLAIN;
+    }
+    bool is_first_axis = PyLong_CheckExact(axis) && PyObject_Not(axis);
+    if (!is_first_axis || !(PyArray_CheckExact(a) || PyList_CheckExact(a) || PyTuple_CheckExact(a)))
+        return RUND_NOT_PLAIN;
+    if (!(call->items = (PyArrayObject *)PyArray_FromAny(a, NULL, 0, 0, 0, NULL)))
+        return RUND_FAILED;
+    *population = PyArray_NDIM(call->items) ? (uint64_t)PyArray_DIM(call->items, 0) : 0;
+    return *population ? RUND_PLAIN : RUND_NOT_PLAIN;
+}
+
+/* choice(a, size, replace, p, axis, shuffle) */
 static rund_reading open_choice(rund_slot_call *call, PyObject *key,
                                 const rund_source_object *source) {
     rund_call_request *request = &call->request;
@@ -90,23 +117,22 @@ static rund_reading open_choice(rund_slot_call *call, PyObject *key,
              *p = PyTuple_GetItem(key, 4);
     int replace = PyObject_IsTrue(PyTuple_GetItem(key, 3));
     int shuffle = replace < 0 ? -1 : PyObject_IsTrue(PyTuple_GetItem(key, 6));
-    if (shuffle < 0 || !PyLong_CheckExact(a))
-        return rund_give_up();
+    if (shuffle < 0)
+        return RUND_FAILED;
     request->replace = replace;
     request->shuffle = shuffle;
-    request->n.number.word = PyLong_AsUnsignedLongLong(a);
-    if (request->n.number.word > (uint64_t)INT64_MAX + request->replace)
-        return rund_give_up();
     rund_shape shape;
-    rund_reading reading = rund_read_size(&shape, source, size);
+    rund_reading reading = read_population(call, a, PyTuple_GetItem(key, 5));
+    if (reading == RUND_PLAIN)
+        reading = rund_read_size(&shape, source, size);
     if (reading == RUND_PLAIN && p != Py_None)
         reading = read_array(&call->weights, p, 'w');
     if (reading != RUND_PLAIN)
         return reading;
     npy_intp count = count_of(&shape, source);
     request->count = (size_t)count;
-    if (count < 0 || check(call, source, !source->single) != RUND_PLAIN)
-        return RUND_NOT_PLAIN;
+    if ((reading = count < 0 ? RUND_NOT_PLAIN : check(call, source, !source->single)) != RUND_PLAIN)
+        return reading;
     if (request->rows.data && !stretch(&request->rows, rund_axes_of(call->weights, 1),
                                        &(rund_shape){1, {shape.lengths[0]}}, source))
         return RUND_NOT_PLAIN;
@@ -123,7 +149,7 @@ static rund_reading open_rows(rund_slot_call *call, PyObject *n, PyObject *weigh
     if (reading == RUND_PLAIN && n && !PyLong_CheckExact(n))
         reading = read_array(&call->n, n, 'q');
     else if (reading == RUND_PLAIN && n && (request->n.number.integer = PyLong_AsLongLong(n)) < 0)
-        reading = rund_give_up();
+        reading = rund_out_of_range();
     if (reading == RUND_PLAIN)
         reading = read_array(&call->weights, weights, 'w');
     if (reading == RUND_PLAIN && call->n && !rund_is_readable(call->n, 'q')) /* it has changed */
@@ -154,7 +180,7 @@ static rund_reading open_permutation(rund_slot_call *call, PyObject *x,
     rund_shape shape;
     rund_read_size(&shape, source, Py_None);
     shape.lengths[shape.rank++] = n;
-    rund_reading reading = n < 0 ? rund_give_up() : make_result(call, &shape, NPY_INT64);
+    rund_reading reading = n < 0 ? rund_out_of_range() : make_result(call, &shape, NPY_INT64);
     for (int64_t i = 0; reading == RUND_PLAIN && i < source->slots.count; i++)
         for (int64_t j = 0, *row = (int64_t *)request->out + i * n; j < n; j++)
             row[j] = j;
@@ -171,6 +197,10 @@ static rund_reading open_shuffle(rund_slot_call *call, PyObject *x, PyObject *ax
     if (!source->single || !PyArray_CheckExact(x) || !PyLong_CheckExact(axis_object) ||
         !PyArray_ISWRITEABLE(array))
         return RUND_NOT_PLAIN;
+#ifdef Py_GIL_DISABLED /* nothing then stops another thread from seeing a swap half made */
+    if (PyDataType_REFCHK(PyArray_DESCR(array)))
+        return RUND_NOT_PLAIN;
+#endif
     int rank = PyArray_NDIM(array), overflow;
     long axis = PyLong_AsLongAndOverflow(axis_object, &overflow);
     if (overflow || axis < -rank || axis >= rank || !PyArray_SIZE(array))
@@ -191,10 +221,11 @@ static rund_reading open_shuffle(rund_slot_call *call, PyObject *x, PyObject *ax
     return RUND_PLAIN;
 }
 
-rund_reading rund_slot_call_open(rund_slot_call *call, rund_method method, bool fresh,
-                                 PyObject *key, const rund_source_object *source) {
+rund_reading rund_slot_call_open(rund_slot_call *call, int variant, PyObject *key,
+                                 const rund_source_object *source) {
+    rund_method method = variant == RUND_PERMUTATION ? RUND_SHUFFLE : (rund_method)variant;
     rund_call_request_open(&call->request, method);
-    call->n = call->weights = NULL;
+    call->n = call->weights = call->items = NULL;
     call->result = NULL;
     call->bad = -1;
     call->work = 0;
@@ -209,12 +240,22 @@ rund_reading rund_slot_call_open(rund_slot_call *call, rund_method method, bool 
     case RUND_DIRICHLET:
         return open_rows(call, NULL, first, second, source);
     default:
-        return fresh ? open_permutation(call, first, source)
-                     : open_shuffle(call, first, second, source);
+        return variant == RUND_PERMUTATION ? open_permutation(call, first, source)
+                                           : open_shuffle(call, first, second, source);
     }
 }
 
+PyObject *rund_slot_call_result(rund_slot_call *call) {
+    PyObject *places = call->result ? Py_NewRef(call->result) : PyLong_FromLongLong(call->scalar);
+    if (!places || !call->items)
+        return places;
+    PyObject *taken = PyArray_TakeFrom(call->items, places, 0, NULL, NPY_RAISE);
+    Py_DECREF(places);
+    return call->result ? taken : PyArray_Return((PyArrayObject *)taken);
+}
+
 void rund_slot_call_close(rund_slot_call *call) {
+    Py_XDECREF((PyObject *)call->items);
     Py_XDECREF((PyObject *)call->n);
     Py_XDECREF((PyObject *)call->weights);
     Py_XDECREF(call->result);

@@ -5,39 +5,132 @@
 
 typedef rund_source_object source;
 
-static PyObject *source_type;
+/* These are set once, on import. */
+static PyObject *source_type, *lock_type, *acquire, *release;
+static PyTypeObject *fields_type;
+
+source *rund_as_source(PyObject *object) {
+    if (object && PyObject_TypeCheck(object, (PyTypeObject *)source_type) &&
+        ((source *)object)->owner)
+        return (source *)object;
+    if (!PyErr_Occurred())
+        PyErr_SetString(PyExc_TypeError, "this source is not initialised");
+    return NULL;
+}
+
+/* ---- The lock, and what an owner holds for its views ---- */
+
+bool rund_lock(source *self) {
+    return rund_succeeded(PyObject_CallFunctionObjArgs(acquire, self->owner->lock, NULL));
+}
+
+PyObject *rund_unlock(source *self, PyObject *result) {
+    PyObject *type = NULL, *value = NULL, *traceback = NULL;
+    if (!result)
+        PyErr_Fetch(&type, &value, &traceback);
+    bool released = rund_succeeded(PyObject_CallFunctionObjArgs(release, self->owner->lock, NULL));
+    if (!result)
+        PyErr_Restore(type, value, traceback);
+    else if (!released)
+        Py_CLEAR(result);
+    return result;
+}
+
+/* Without the GIL, one thread could free a field's value while another takes a reference to it. */
+#ifdef Py_GIL_DISABLED
+#define BEGIN_SHARED(owner) Py_BEGIN_CRITICAL_SECTION(owner)
+#define END_SHARED() Py_END_CRITICAL_SECTION()
+#else
+#define BEGIN_SHARED(owner) (void)(owner)
+#define END_SHARED() (void)0
+#endif
+
+PyObject *rund_get_shared(source *owner, PyObject **field) {
+    PyObject *value;
+    BEGIN_SHARED(owner);
+    value = Py_XNewRef(*field);
+    END_SHARED();
+    return value;
+}
+
+void rund_set_shared(source *owner, PyObject **field, PyObject *value) {
+    PyObject *old;
+    BEGIN_SHARED(owner);
+    old = *field;
+    *field = Py_XNewRef(value);
+    END_SHARED();
+    Py_XDECREF(old);
+}
+
+/* ---- Making one ---- */
+
+/* Room for a bank, from the start of a cache line. NumPy asks for huge pages where they help. */
+static bool make_bank(source *self) {
+    size_t groups = ((size_t)self->slots.count + RUND_GROUP - 1) / RUND_GROUP;
+    if (groups < NPY_MAX_INTP / sizeof(rund_group) - 1)
+        self->keeper = PyArray_EMPTY(1, &(npy_intp){(npy_intp)(groups * sizeof(rund_group) + 64)},
+                                     NPY_UINT8, 0);
+    if (!self->keeper) {
+        PyErr_Format(PyExc_MemoryError, "%lld branches of 40 bytes do not fit in memory",
+                     (long long)self->slots.count);
+        return false;
+    }
+    char *memory = PyArray_BYTES((PyArrayObject *)self->keeper);
+    self->slots.groups = (rund_group *)(memory + (0 - (uintptr_t)memory) % 64);
+    return true;
+}
 
 static int initialise(PyObject *object, PyObject *arguments, PyObject *keywords) {
+    static char *names[] = {"owner",  "workers",        "branches",       "offsets",
+                            "keeper", "engine_address", "groups_address", NULL};
     source *self = (source *)object;
-    PyObject *home, *workers, *keeper = Py_None;
-    unsigned long long engine = 0, groups = 0, indices = 0;
-    long long count = 1;
-    if (self->home || keywords) {
-        PyErr_SetString(PyExc_TypeError, "a source is initialised once, by position");
+    PyObject *owner = Py_None, *workers = NULL, *offsets = NULL, *keeper = NULL;
+    unsigned long long engine = 0, groups = 0;
+    long long branches = -1;
+    if (self->workers) {
+        PyErr_SetString(PyExc_TypeError, "a source is initialised once");
         return -1;
     }
-    if (!PyArg_ParseTuple(arguments, "OO!|OKKLK", &home, &PyLong_Type, &workers, &keeper, &engine,
-                          &groups, &count, &indices))
+    /* Each branch() makes two sources, and parsing would be a fifth of their cost. */
+    Py_ssize_t given = keywords ? -1 : PyTuple_Size(arguments);
+    if (given == 2 && PyLong_CheckExact(PyTuple_GetItem(arguments, 1))) {
+        owner = PyTuple_GetItem(arguments, 0);
+        workers = PyTuple_GetItem(arguments, 1);
+    } else if (given &&
+               !PyArg_ParseTupleAndKeywords(arguments, keywords, "|OO!$LO!OKK", names, &owner,
+                                            &PyLong_Type, &workers, &branches, &PyArray_Type,
+                                            &offsets, &keeper, &engine, &groups))
         return -1;
-    bool is_home = !PyObject_TypeCheck(home, (PyTypeObject *)source_type);
-    if (is_home && !engine && !groups &&
-        !(engine = (uintptr_t)(self->engine = PyMem_Calloc(1, sizeof *self->engine)))) {
+    self->workers = workers ? Py_NewRef(workers) : PyLong_FromLong(1);
+    self->threads = PyNumber_AsSsize_t(self->workers, NULL);
+    self->single = branches < 0;
+    self->keeper = Py_XNewRef(offsets ? offsets : keeper);
+    self->slots = (rund_source){.engine = (rund_engine *)(uintptr_t)engine,
+                                .groups = (rund_group *)(uintptr_t)groups,
+                                .step = 1,
+                                .count = self->single ? 1 : branches};
+    if (offsets) {
+        self->slots.count = PyArray_SIZE((PyArrayObject *)offsets);
+        self->slots.indices = PyArray_DATA((PyArrayObject *)offsets);
+        if (!rund_is_packed(offsets, false, (size_t)self->slots.count))
+            return -1;
+    }
+    if (owner != Py_None) {
+        if (!rund_as_source(owner))
+            return -1;
+        self->slots.engine = ((source *)owner)->slots.engine;
+        self->owner = (source *)Py_NewRef(owner);
+        return 0;
+    }
+    if (self->single && !engine &&
+        !(self->slots.engine = self->engine = PyMem_Calloc(1, sizeof *self->engine))) {
         PyErr_NoMemory();
         return -1;
     }
-    self->slots =
-        (rund_source){is_home ? (rund_engine *)(uintptr_t)engine : ((source *)home)->slots.engine,
-                      (rund_group *)(uintptr_t)groups,
-                      0,
-                      1,
-                      count,
-                      (const int64_t *)(uintptr_t)indices};
-    self->single = !groups;
-    self->workers = Py_NewRef(workers);
-    self->threads = PyNumber_AsSsize_t(workers, NULL);
-    self->keeper = Py_NewRef(keeper);
-    self->home = is_home ? self : (source *)Py_NewRef(home);
-    self->lock = is_home ? Py_NewRef(home) : NULL;
+    if ((!self->single && !groups && !make_bank(self)) ||
+        !(self->lock = PyObject_CallNoArgs(lock_type)))
+        return -1;
+    self->owner = self;
     return 0;
 }
 
@@ -46,10 +139,13 @@ static int initialise(PyObject *object, PyObject *arguments, PyObject *keywords)
 static void deallocate(PyObject *object) {
     source *self = (source *)object;
     PyTypeObject *type = Py_TYPE(object);
-    PyObject *held[] = {
-        self->workers, self->keeper,  self->borrower,
-        self->lock,    self->acquire, self->release,
-        self->notes,   self->watcher, self->home == self ? NULL : (PyObject *)self->home};
+    PyObject *held[] = {self->workers,
+                        self->keeper,
+                        self->borrower,
+                        self->lock,
+                        self->notes,
+                        self->watcher,
+                        self->owner == self ? NULL : (PyObject *)self->owner};
     for (size_t i = 0; i < sizeof held / sizeof *held; i++)
         Py_XDECREF(held[i]);
     PyMem_Free(self->indices);
@@ -58,33 +154,45 @@ static void deallocate(PyObject *object) {
     Py_DECREF(type);
 }
 
-/* The attributes that its home holds, by their offsets. */
-static PyObject **shared(PyObject *object, void *offset) {
-    source *home = ((source *)object)->home;
-    if (!home)
-        PyErr_SetString(PyExc_TypeError, "this source is not initialised");
-    return home ? (PyObject **)((char *)home + (uintptr_t)offset) : NULL;
+/* ---- Attributes ---- */
+
+/* Those that its owner holds, by their offsets. */
+static PyObject *get_owners(PyObject *object, void *offset) {
+    source *self = rund_as_source(object);
+    if (!self)
+        return NULL;
+    PyObject *value =
+        rund_get_shared(self->owner, (PyObject **)((char *)self->owner + (uintptr_t)offset));
+    return value ? value : Py_NewRef(Py_None);
 }
 
-static PyObject *get_shared(PyObject *object, void *offset) {
-    PyObject **place = shared(object, offset);
-    return place ? Py_NewRef(*place ? *place : Py_None) : NULL;
+static int set_owners(PyObject *object, PyObject *value, void *offset) {
+    source *self = rund_as_source(object);
+    if (self)
+        rund_set_shared(self->owner, (PyObject **)((char *)self->owner + (uintptr_t)offset),
+                        value == Py_None ? NULL : value);
+    return self ? 0 : -1;
 }
 
-static int set_shared(PyObject *object, PyObject *value, void *offset) {
-    PyObject **place = shared(object, offset), *old = place ? *place : NULL;
-    if (place)
-        *place = value == Py_None ? NULL : Py_XNewRef(value);
-    Py_XDECREF(old);
-    return place ? 0 : -1;
-}
+static PyStructSequence_Field field_names[] = {
+    {"engine", NULL}, {"groups", NULL},  {"start", NULL},   {"step", NULL},
+    {"count", NULL},  {"indices", NULL}, {"workers", NULL}, {NULL, NULL}};
 
 static PyObject *get_fields(PyObject *object, void *unused) {
     (void)unused;
     const rund_source *s = &((source *)object)->slots;
-    return Py_BuildValue("LLLLLLL", (long long)(intptr_t)s->engine, (long long)(intptr_t)s->groups,
-                         (long long)s->start, (long long)s->step, (long long)s->count,
-                         (long long)(intptr_t)s->indices, (long long)((source *)object)->threads);
+    long long values[] = {
+        (intptr_t)s->engine,  (intptr_t)s->groups,        s->start, s->step, s->count,
+        (intptr_t)s->indices, ((source *)object)->threads};
+    PyObject *fields = PyStructSequence_New(fields_type);
+    for (Py_ssize_t i = 0; fields && field_names[i].name; i++) {
+        PyObject *number = PyLong_FromLongLong(values[i]);
+        if (number)
+            PyStructSequence_SetItem(fields, i, number);
+        else
+            Py_CLEAR(fields);
+    }
+    return fields;
 }
 
 static PyObject *get_address(PyObject *object, void *is_engine) {
@@ -92,15 +200,18 @@ static PyObject *get_address(PyObject *object, void *is_engine) {
     return PyLong_FromVoidPtr(is_engine ? (void *)slots->engine : slots);
 }
 
-typedef rund_status reader(const rund_source *slots, int64_t *out);
-
-static rund_status numbers(const rund_source *slots, int64_t *out) {
-    for (size_t i = 0; i < (size_t)slots->count; i++)
-        out[i] = rund_view_at(slots, i);
-    return RUND_OK;
+/* As a bit generator's. NumPy's Generator copies what it points to. */
+static PyObject *get_capsule(PyObject *object, void *unused) {
+    (void)unused;
+    source *self = rund_as_source(object);
+    if (self)
+        rund_bind(self->slots.engine, false, &self->callbacks);
+    return self ? PyCapsule_New(&self->callbacks, "BitGenerator", NULL) : NULL;
 }
 
-static reader *readers[] = {rund_positions, rund_directions, numbers};
+typedef rund_status reader(const rund_source *slots, int64_t *out);
+
+static reader *readers[] = {rund_positions, rund_directions, rund_numbers};
 
 /* A fresh array, or an int for a single branch. */
 static PyObject *get_each(PyObject *object, void *which) {
@@ -109,7 +220,7 @@ static PyObject *get_each(PyObject *object, void *which) {
     PyObject *array =
         self->single ? Py_NewRef(Py_None)
                      : PyArray_EMPTY(1, &(npy_intp){(npy_intp)self->slots.count}, NPY_INT64, 0);
-    if (!array || !shared(object, NULL) || !rund_lock(self)) {
+    if (!array || !rund_as_source(object) || !rund_lock(self)) {
         Py_XDECREF(array);
         return NULL;
     }
@@ -120,16 +231,25 @@ static PyObject *get_each(PyObject *object, void *which) {
 }
 
 PyObject *rund_make_source_type(void) {
+    static PyStructSequence_Desc fields = {"rund_bitgen._core.Fields", NULL, field_names, 7};
+    PyObject *threads = PyImport_ImportModule("_thread");
+    lock_type = threads ? PyObject_GetAttrString(threads, "RLock") : NULL;
+    Py_XDECREF(threads);
+    if (!lock_type || !(acquire = PyObject_GetAttrString(lock_type, "acquire")) ||
+        !(release = PyObject_GetAttrString(lock_type, "release")) ||
+        !(fields_type = PyStructSequence_NewType(&fields)))
+        return NULL;
     static PyMemberDef members[] = {
         {"workers", T_OBJECT_EX, offsetof(source, workers), READONLY, NULL},
         {"single", T_BOOL, offsetof(source, single), READONLY, NULL},
         {"count", T_LONGLONG, offsetof(source, slots.count), READONLY, NULL},
         {NULL, 0, 0, 0, NULL}};
     static PyGetSetDef attributes[] = {
-        {"home", get_shared, NULL, NULL, (void *)offsetof(source, home)},
-        {"lock", get_shared, NULL, NULL, (void *)offsetof(source, lock)},
-        {"notes", get_shared, set_shared, NULL, (void *)offsetof(source, notes)},
-        {"watcher", get_shared, set_shared, NULL, (void *)offsetof(source, watcher)},
+        {"owner", get_owners, NULL, NULL, (void *)offsetof(source, owner)},
+        {"lock", get_owners, NULL, NULL, (void *)offsetof(source, lock)},
+        {"notes", get_owners, set_owners, NULL, (void *)offsetof(source, notes)},
+        {"watcher", get_owners, set_owners, NULL, (void *)offsetof(source, watcher)},
+        {"capsule", get_capsule, NULL, NULL, NULL},
         {"fields", get_fields, NULL, NULL, NULL},
         {"address", get_address, NULL, NULL, NULL},
         {"engine_address", get_address, NULL, NULL, members},
@@ -139,6 +259,7 @@ PyObject *rund_make_source_type(void) {
         {NULL, NULL, NULL, NULL, NULL}};
     PyType_Slot slots[] = {{Py_tp_members, members},
                            {Py_tp_getset, attributes},
+                           {Py_tp_methods, rund_source_methods},
                            {Py_tp_new, (void *)PyType_GenericNew},
                            {Py_tp_init, (void *)initialise},
                            {Py_tp_dealloc, (void *)deallocate},
@@ -146,5 +267,5 @@ PyObject *rund_make_source_type(void) {
                            {0, NULL}};
     PyType_Spec spec = {"rund_bitgen._core.Source", sizeof(source), 0,
                         Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE, slots};
-    return Py_XNewRef(source_type = PyType_FromSpec(&spec));
+    return source_type = PyType_FromSpec(&spec);
 }

@@ -9,7 +9,7 @@ static rund_reading read_dtype(rund_call *call, PyObject *dtype) {
                                        {NPY_INT8, NPY_INT16, NPY_INT32, NPY_INT64}};
     PyArray_Descr *found;
     if (!PyArray_DescrConverter(dtype, &found))
-        return rund_give_up();
+        return RUND_FAILED;
     int type = found->type_num;
     size_t size = (size_t)PyDataType_ELSIZE(found);
     bool native = PyArray_ISNBO(found->byteorder) && !PyDataType_HASFIELDS(found);
@@ -73,14 +73,14 @@ static rund_reading read_large_bound(rund_request *request, int j, PyObject *bou
     Py_XDECREF(less);
     Py_XDECREF(top);
     *options |= close ? RUND_CLOSED : 0;
-    return PyErr_Occurred() ? rund_give_up() : RUND_PLAIN;
+    return PyErr_Occurred() ? rund_out_of_range() : RUND_PLAIN;
 }
 
 static rund_reading read_int(rund_request *request, int j, char type, PyObject *number) {
     rund_value *value = &request->operands[j].number;
     if (type == 'd') {
         value->real = PyLong_AsDouble(number);
-        return value->real == -1 && PyErr_Occurred() ? rund_give_up() : RUND_PLAIN;
+        return value->real == -1 && PyErr_Occurred() ? rund_out_of_range() : RUND_PLAIN;
     }
     int overflow;
     value->integer = PyLong_AsLongLongAndOverflow(number, &overflow);
@@ -131,8 +131,11 @@ static rund_reading read_parameter(rund_call *call, int j, PyObject *parameter) 
         return RUND_NOT_PLAIN;
     }
     PyArrayObject *array = call->arrays[j] = (PyArrayObject *)converted;
-    if (!array || !rund_is_readable(array, type))
-        return rund_give_up();
+    if (!array)
+        return RUND_FAILED;
+    if (!rund_is_readable(array, type) ||
+        (type == 'w' && rund_may_be_masked(parameter, PyArray_NDIM(array))))
+        return PyErr_Occurred() ? RUND_FAILED : RUND_NOT_PLAIN;
     operand->real = type == 'd';
     if (type == 'w')
         return read_weights(request, array);
@@ -241,7 +244,7 @@ static rund_reading make_result(rund_call *call, rund_shape *shape, PyObject *si
     }
     if (!call->result &&
         !(call->result = PyArray_EMPTY(shape->rank, shape->lengths, call->type, 0)))
-        return rund_give_up();
+        return RUND_FAILED;
     request->total = (size_t)PyArray_SIZE((PyArrayObject *)call->result);
     request->out = PyArray_BYTES((PyArrayObject *)call->result);
     return RUND_PLAIN;
@@ -270,6 +273,10 @@ rund_reading rund_call_open(rund_call *call, const rund_row *method, PyObject *k
     rund_reading reading = rund_read_size(&shape, source, size);
     if (reading == RUND_PLAIN && method->about.options)
         reading = read_options(call, key, 1 + arity, &out);
+    /* As in NumPy, the bounds of an empty result may be anything at all. */
+    if (reading == RUND_PLAIN && method->basic == RUND_INTEGERS && !checked &&
+        rund_is_empty(&shape))
+        return RUND_NOT_PLAIN;
     if (reading == RUND_PLAIN)
         reading = read_parameters(call, key, arity);
     if (reading == RUND_PLAIN)
@@ -278,7 +285,11 @@ rund_reading rund_call_open(rund_call *call, const rund_row *method, PyObject *k
         return reading;
     if (!request->total && (checked || call->arrays[0] || call->arrays[1] || call->arrays[2]))
         return checked ? RUND_PLAIN : RUND_NOT_PLAIN;
-    return rund_request_is_valid(request) ? RUND_PLAIN : RUND_NOT_PLAIN;
+    /* The fill checks arrays as it goes, which is too late for `out` and for a period's warning. */
+    const rund_engine *engine = source->slots.engine;
+    bool early = out != Py_None || (engine && !rund_is_wide(engine));
+    bool valid = rund_numbers_are_valid(request) && (!early || rund_arrays_are_valid(request));
+    return valid ? RUND_PLAIN : RUND_NOT_PLAIN;
 }
 
 PyObject *rund_call_result(rund_call *call) {

@@ -1,4 +1,5 @@
-/* Views of branches. An index that is not plainly valid goes to rund_bitgen/_indices.py. */
+/* Views of branches. An index that is not plainly valid gives None, for rund_bitgen/_indices.py to
+ * check. */
 #include "python.h"
 
 /* A view of the same bank. It takes over the indices. */
@@ -15,7 +16,9 @@ static PyObject *new_view(const rund_source_object *source, rund_source slots, i
     view->single = single;
     view->workers = Py_NewRef(source->workers);
     view->threads = source->threads;
-    view->home = (rund_source_object *)Py_NewRef((PyObject *)source->home);
+    view->owner = (rund_source_object *)Py_NewRef((PyObject *)source->owner);
+    /* A bank's notes are of tapes that older views may still ask for; see rund_bitgen/_banks.py. */
+    rund_set_shared(view->owner, &view->owner->notes, NULL);
     return (PyObject *)view;
 }
 
@@ -108,8 +111,5 @@ PyObject *rund_view(rund_source_object *source, PyObject *index, bool checked) {
     }
     if (checked)
         return PyErr_Format(PyExc_IndexError, "the index changed while it was read");
-    PyObject *plain = PyObject_CallMethod((PyObject *)source, "plain_index", "(O)", index);
-    PyObject *view = plain ? rund_view(source, plain, true) : NULL;
-    Py_XDECREF(plain);
-    return view;
+    return Py_NewRef(Py_None);
 }

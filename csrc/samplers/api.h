@@ -33,7 +33,8 @@ typedef struct {
 typedef struct {
     const char *name;
     /* Check the parameters, and draw one value; or else set the status, which is otherwise left
-       alone. Each rund_value travels as its word, which no flag of fast-math can touch. */
+       alone. Each rund_value travels as its word, which no flag of fast-math can touch.
+       `draw_branch` is NULL for the rows that jitted code draws inline. */
     uint64_t (*draw)(rund_engine *, rund_status *, uint64_t, uint64_t, uint64_t);
     uint64_t (*draw_branch)(uint64_t *, rund_status *, uint64_t, uint64_t, uint64_t);
     char result;               /* 'd' or 'q' */
@@ -44,6 +45,8 @@ typedef struct {
 
 /* NULL past the last. The methods come first, and then their variants. */
 const rund_distribution *rund_distribution_at(size_t index);
+/* Whether the row allows each of `count` sets of three parameters. */
+bool rund_all_valid(const rund_distribution *method, const rund_value *parameters, size_t count);
 /* The `layers` of our normal's ziggurat or of our exponential's, for jitted code. */
 const uint64_t *rund_layers_of(bool normal);
 /* For what jitted code leaves of its inline draws: whether two parameters are valid, and the value

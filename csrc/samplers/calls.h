@@ -32,12 +32,15 @@ bool rund_choice_open(rund_choice *choice, bool weighted, size_t calls);
 void rund_choice_close(rund_choice *choice);
 /* Whether they are chances that sum to 1 within the tolerance, and enough are positive. */
 bool rund_choice_fits(const rund_choice *choice, const rund_weights *p, double tolerance);
-/* Takes up a row of chances, for one or more calls of rund_choose. */
-void rund_choice_weigh(rund_choice *choice, const rund_weights *p);
+/* Takes up a row of chances, for one or more calls of rund_choose. Both return false if the
+   chances are no longer valid when they are read, as when another thread has written to them. */
+bool rund_choice_weigh(rund_choice *choice, const rund_weights *p);
 /* `p` is that row, or NULL for even chances. */
-void rund_choose(rund_choice *choice, const rund_weights *p, rund_substream *stream, int64_t *out);
+bool rund_choose(rund_choice *choice, const rund_weights *p, rund_substream *stream, int64_t *out);
 
-/* ---- multivariate.c. Each draw writes one value for each of the weights. ---- */
+/* ---- multivariate.c. Each draw writes one value for each of the weights. ----
+
+   Another thread may write to the weights after they were checked. A draw then still ends. */
 
 /* Of the first `count` weights, with Kahan's compensation (1965), by which NumPy judges chances. */
 double rund_careful_sum(const rund_weights *weights, size_t count);

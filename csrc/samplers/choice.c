@@ -91,26 +91,27 @@ bool rund_choice_fits(const rund_choice *choice, const rund_weights *p, double t
 }
 
 /* The sums leave out what is `taken`, and are scaled to end at 1. */
-static void set_sums(rund_guide *guide, const rund_weights *p, const bool *taken) {
-    double sum = 0;
+static bool set_sums(rund_guide *guide, const rund_weights *p, const bool *taken) {
+    if (!rund_guide_sum(guide, p, taken))
+        return false;
+    double total = guide->sums[p->count - 1];
     for (size_t i = 0; i < p->count; i++)
-        guide->sums[i] = sum += taken && taken[i] ? 0 : rund_weight(p, i);
-    for (size_t i = 0; i < p->count; i++)
-        guide->sums[i] /= sum;
+        guide->sums[i] /= total;
     rund_guide_prepare(guide);
+    return true;
 }
 
-void rund_choice_weigh(rund_choice *choice, const rund_weights *p) {
-    if (choice->replace)
-        set_sums(&choice->guide, p, NULL);
+bool rund_choice_weigh(rund_choice *choice, const rund_weights *p) {
+    return !choice->replace || set_sums(&choice->guide, p, NULL);
 }
 
 /* Each round draws as many as are still wanted from what is left, and drops the repeats. */
-static void by_rounds(rund_choice *choice, const rund_weights *p, rund_substream *stream,
+static bool by_rounds(rund_choice *choice, const rund_weights *p, rund_substream *stream,
                       int64_t *out) {
     bool *taken = memset(choice->scratch, 0, p->count * sizeof *taken);
     for (size_t found = 0; found < choice->count;) {
-        set_sums(&choice->guide, p, taken);
+        if (!set_sums(&choice->guide, p, taken))
+            return false;
         for (size_t draws = choice->count - found; draws--;) {
             size_t item = rund_guide_find(&choice->guide, rund_unit(rund_substream_word(stream)));
             if (!taken[item])
@@ -118,15 +119,21 @@ static void by_rounds(rund_choice *choice, const rund_weights *p, rund_substream
             taken[item] = true;
         }
     }
+    return true;
 }
 
 /* ---- Any of them ---- */
 
 bool rund_choice_open(rund_choice *choice, bool weighted, size_t calls) {
     size_t population = (size_t)choice->population;
-    if (weighted &&
-        !rund_guide_open(&choice->guide, population, choice->count * (choice->replace ? calls : 1)))
-        return false;
+    if (weighted) {
+        size_t cells = rund_guide_cells(population, choice->count * (choice->replace ? calls : 1));
+        void *memory =
+            population < SIZE_MAX / 128 ? malloc((population + cells) * sizeof(double)) : NULL;
+        if (!memory)
+            return false;
+        choice->guide = rund_guide_in(memory, population, cells);
+    }
     if (choice->replace)
         return true;
     size_t items = weighted || is_dense(choice) ? population : set_size(choice);
@@ -139,13 +146,12 @@ void rund_choice_close(rund_choice *choice) {
     free(choice->scratch);
 }
 
-void rund_choose(rund_choice *choice, const rund_weights *p, rund_substream *stream, int64_t *out) {
+bool rund_choose(rund_choice *choice, const rund_weights *p, rund_substream *stream, int64_t *out) {
     if (!choice->replace) {
         if (p)
-            by_rounds(choice, p, stream, out);
-        else
-            (is_dense(choice) ? by_shuffle : by_floyd)(choice, stream, out);
-        return;
+            return by_rounds(choice, p, stream, out);
+        (is_dense(choice) ? by_shuffle : by_floyd)(choice, stream, out);
+        return true;
     }
     const rund_choice own = *choice; /* copies, which stay in registers */
     rund_substream s = *stream;
@@ -154,4 +160,5 @@ void rund_choose(rund_choice *choice, const rund_weights *p, rund_substream *str
     for (size_t i = 0; !p && i < own.count; i++)
         out[i] = (int64_t)up_to(&s, own.population - 1);
     *stream = s;
+    return true;
 }

@@ -2,11 +2,14 @@
 #ifndef RUND_SAMPLERS_ELEMENTS_H
 #define RUND_SAMPLERS_ELEMENTS_H
 
+#include <float.h>
+
 #include "sampler.h"
 
 /* An element's type is NumPy's letter for its kind times 16, plus its bytes. An element that is a
-   row of weights is read as its address. */
-enum { RUND_DOUBLES = 'f' * 16 + 8, RUND_ADDRESSES = 0 };
+   row of weights is read as its address. A row that is RUND_SUMMED is the memory of a rund_guide,
+   and has the number of its cells in place of a stride. */
+enum { RUND_DOUBLES = 'f' * 16 + 8, RUND_ADDRESSES = 0, RUND_SUMMED = 1 };
 
 /* Reads `count` elements, as doubles if `real`, and else as integers. */
 void rund_convert(int type, bool real, const char *from, ptrdiff_t stride, size_t count,
@@ -18,6 +21,11 @@ typedef struct {
     ptrdiff_t stride;
     int type;
 } rund_weights;
+
+/* Whether a row with this least weight and this sum can be drawn from. A NaN shows in the sum. */
+RUND_INLINE bool rund_are_weights(double least, double total) {
+    return least >= 0 && total > 0 && total <= DBL_MAX;
+}
 
 /* From their three parameters; see api.h. */
 RUND_INLINE rund_weights rund_weights_of(const rund_value *p) {

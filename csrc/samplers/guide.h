@@ -3,17 +3,26 @@
 #ifndef RUND_SAMPLERS_GUIDE_H
 #define RUND_SAMPLERS_GUIDE_H
 
-#include "sampler.h"
+#include "elements.h"
 
 typedef struct {
-    double *sums;   /* which begins the memory, for free() */
+    double *sums;   /* which begins the memory */
     size_t *starts; /* for each cell of [0, 1), where a search from its left end stops */
     size_t count, cells;
 } rund_guide;
 
-/* Makes room for `count` sums, which about so many searches will use. */
-bool rund_guide_open(rund_guide *guide, size_t count, size_t searches);
-/* Call it once the sums are set. The last must be positive. */
+/* How many cells suit `count` sums, which about so many searches will use. */
+size_t rund_guide_cells(size_t count, size_t searches);
+
+/* The guide that lies in some memory, with room for count + cells doubles. */
+RUND_INLINE rund_guide rund_guide_in(void *memory, size_t count, size_t cells) {
+    return (rund_guide){memory, (size_t *)((double *)memory + count), count, cells};
+}
+
+/* Sets the running sums of a row, without the weights that are `taken`, if that is not NULL. Each
+   weight is read once, and the result says whether what was read is valid. */
+bool rund_guide_sum(rund_guide *guide, const rund_weights *row, const bool *taken);
+/* Call it once the sums are set. */
 void rund_guide_prepare(rund_guide *guide);
 
 /* The first i for which sums[i] is above u times the last. */

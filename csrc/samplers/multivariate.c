@@ -26,7 +26,7 @@ bool rund_multinomial_fits(const rund_weights *pvals) {
 void rund_multinomial(rund_substream *stream, int64_t n, const rund_weights *pvals, int64_t *out) {
     double rest = 1;
     for (size_t j = 0; j + 1 < pvals->count; j++) {
-        double chance = rund_weight(pvals, j);
+        double chance = fabs(rund_weight(pvals, j));
         n -= out[j] = rund_binomial_from(stream, n, chance < rest ? chance / rest : chance > 0);
         rest -= chance;
     }
@@ -42,7 +42,15 @@ bool rund_dirichlet_fits(const rund_weights *alpha) {
 }
 
 static double next_gamma(rund_substream *stream, double shape) {
-    return rund_gamma(rund_substream_words, stream, shape, false).value;
+    return rund_gamma(rund_substream_words, stream, fabs(shape), false).value;
+}
+
+#define SMALL_WEIGHT 0.1
+
+/* A weight that was small when it was checked, and is 0 if it has changed to anything else. */
+static double small_weight(const rund_weights *alpha, size_t j) {
+    double weight = rund_weight(alpha, j);
+    return weight >= 0 && weight < SMALL_WEIGHT ? weight : 0;
 }
 
 /* For small weights, whose gammas would underflow. Each part is a beta's share of the stick that is
@@ -50,15 +58,15 @@ static double next_gamma(rund_substream *stream, double shape) {
 static void by_stick(rund_substream *stream, const rund_weights *alpha, double *out) {
     double sum = 0, stick = 1;
     for (size_t j = alpha->count; j--;)
-        out[j] = sum += rund_weight(alpha, j);
+        out[j] = sum += small_weight(alpha, j);
     size_t j = 0;
     for (; j + 1 < alpha->count && out[j] > 0; j++) {
         double share, rest = 0;
         if (out[j + 1] <= 1) {
             share =
-                rund_johnk(rund_substream_words, stream, rund_weight(alpha, j), out[j + 1], &rest);
+                rund_johnk(rund_substream_words, stream, small_weight(alpha, j), out[j + 1], &rest);
         } else {
-            double own = next_gamma(stream, rund_weight(alpha, j));
+            double own = next_gamma(stream, small_weight(alpha, j));
             double others = next_gamma(stream, out[j + 1]);
             share = own / (own + others);
             rest = others / (own + others);
@@ -79,7 +87,7 @@ void rund_dirichlet(rund_substream *stream, const rund_weights *alpha, double *o
         largest = weight > largest || isnan(weight) ? weight : largest;
         infinite += isinf(weight) != 0;
     }
-    if (largest < 0.1) {
+    if (largest < SMALL_WEIGHT) {
         by_stick(stream, alpha, out);
         return;
     }

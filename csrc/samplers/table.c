@@ -79,10 +79,22 @@ RUND_NOINLINE static uint64_t draw_small(rund_engine *engine, const rund_row *ro
     return rund_draw_valid(row, engine, PARAMETERS).word;
 }
 
+/* Bad weights are found only as they are drawn from, so their slot is then given back. */
+RUND_INLINE uint64_t draw_weighted(const rund_row *row, rund_engine *engine, rund_status *status,
+                                   uint64_t p, uint64_t q, uint64_t r) {
+    rund_value value = row->from_unit(rund_draw_unit(engine), PARAMETERS);
+    if (RUND_LIKELY(value.integer >= 0))
+        return value.word;
+    rund_pass(engine, -1);
+    return *status = RUND_BAD_PARAMETER;
+}
+
 RUND_INLINE uint64_t draw(const rund_row *row, rund_engine *engine, rund_status *status, uint64_t p,
                           uint64_t q, uint64_t r) {
     if (!RUND_LIKELY(rund_is_valid(row, PARAMETERS)))
         return *status = RUND_BAD_PARAMETER;
+    if (rund_has_weights(row))
+        return draw_weighted(row, engine, status, p, q, r);
     if (!RUND_LIKELY(rund_is_wide(engine)))
         return draw_small(engine, row, p, q, r);
     return row->definition(rund128_draw(engine), PARAMETERS).word;
@@ -94,7 +106,14 @@ RUND_INLINE uint64_t draw_branch(const rund_row *row, uint64_t *branch, rund_sta
         return *status = RUND_BAD_PARAMETER;
     if (!RUND_LIKELY(!rund_branch_is_at_end(branch)))
         return *status = RUND_BAD_POSITION;
-    return row->definition(rund_branch_draw(branch), PARAMETERS).word;
+    if (!rund_has_weights(row))
+        return row->definition(rund_branch_draw(branch), PARAMETERS).word;
+    rund_tape tape = rund_branch_load(branch);
+    rund_value value = row->definition(rund_pass_slot(&tape), PARAMETERS);
+    if (!RUND_LIKELY(value.integer >= 0))
+        return *status = RUND_BAD_PARAMETER;
+    rund_branch_update(branch, tape);
+    return value.word;
 }
 
 static const rund_row rows[RUND_ROWS];
@@ -142,13 +161,20 @@ RUND_INLINE bool all_related(const rund_row *row, const rund_parameters *p, size
 RUND_METHODS(FUNCTIONS)
 RUND_VARIANTS(FUNCTIONS)
 
+/* Jitted code draws these from a branch without a call; see rund_bitgen/_numba/inline.py. */
+#define IS_ROW(method, other) (RUND_ROW_##method == RUND_ROW_##other)
+#define IS_INLINE(method)                                                                          \
+    (IS_ROW(method, random) || IS_ROW(method, uniform) || IS_ROW(method, standard_normal) ||       \
+     IS_ROW(method, normal) || IS_ROW(method, standard_exponential) ||                             \
+     IS_ROW(method, exponential))
+
 #define TAKES(...) .about.rules = {__VA_ARGS__}
 #define OPTIONS(flags) .about.options = flags
 #define PROVIDED(check, text) .related = check, .about.relation = text
 #define ENTRY(method, type, ...)                                                                   \
     {.about.name = #method,                                                                        \
      .about.draw = draw_##method,                                                                  \
-     .about.draw_branch = draw_branch_##method,                                                    \
+     .about.draw_branch = IS_INLINE(method) ? NULL : draw_branch_##method,                         \
      .about.result = type,                                                                         \
      .number = RUND_ROW_##method,                                                                  \
      .definition = rund_sample_##method,                                                           \
@@ -169,6 +195,13 @@ const rund_distribution *rund_variant(const rund_distribution *method, bool floa
     if (float32 && row->float32)
         row = &rows[row->float32];
     return &row->about;
+}
+
+bool rund_all_valid(const rund_distribution *method, const rund_value *parameters, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (!rund_is_valid(rund_row_of(method), parameters + 3 * i))
+            return false;
+    return true;
 }
 
 const uint64_t *rund_layers_of(bool normal) {

@@ -14,7 +14,7 @@
     ROW(beta,                 'd', TAKES(&positive, &positive)) \
     ROW(binomial,             'q', TAKES(&count, &probability)) \
     ROW(categorical,          'q', TAKES(&weights), .from_unit = rund_categorical_from, \
-        PROVIDED(rund_weights_fit, "weights >= 0, with a positive, finite sum in each row")) \
+        .about.relation = "weights >= 0, with a positive, finite sum in each row") \
     ROW(chisquare,            'd', TAKES(&positive)) \
     ROW(exponential,          'd', TAKES(&non_negative), .basic = RUND_EXPONENTIALS) \
     ROW(f,                    'd', TAKES(&positive, &positive)) \
@@ -89,6 +89,11 @@ static inline const rund_row *rund_row_of(const rund_distribution *distribution)
 
 static inline int rund_arity(const rund_row *row) {
     return !!row->about.rules[0] + !!row->about.rules[1] + !!row->about.rules[2];
+}
+
+/* Such a row's sampler checks the weights as it sums them, and gives -1 if they are not valid. */
+RUND_INLINE bool rund_has_weights(const rund_row *row) {
+    return row->about.rules[0] && row->about.rules[0]->type == 'w';
 }
 
 RUND_INLINE bool rund_obeys(const rund_rule *rule, rund_value value) {

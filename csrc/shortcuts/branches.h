@@ -1,9 +1,19 @@
 /* Shortcuts for drawing from many branches, and for finding those that a mask picks. */
 #include "engine/branch.h"
 
+/* Stores the lanes that are `moving`, or all if that is NULL. On some CPUs a masked store is slow
+   even with every lane set. */
+LANES void store_moving(const mask *moving, uint64_t *words, vector new) {
+    if (moving)
+        store_where(*moving, words, new);
+    else
+        *(vector *)words = new;
+}
+
 /* rund_pass_slot for a vector of branches, of which those whose `back` is all ones face backwards.
    Returns the x of their slots, and sets *held_y. */
-LANES vector pass_slots(uint64_t *branch, mask moving, vector back, bool any_back, vector *held_y) {
+LANES vector pass_slots(uint64_t *branch, const mask *moving, vector back, bool any_back,
+                        vector *held_y) {
     vector x = *(vector *)&branch[RUND_X], y = *(vector *)&branch[RUND_Y], old_x = x, old_y = y;
     vector b_low = *(vector *)&branch[RUND_B_LOW] | 1, b_high = *(vector *)&branch[RUND_B_HIGH];
     vector a = splat(RUND_A), cross = splat(0);
@@ -22,8 +32,8 @@ LANES vector pass_slots(uint64_t *branch, mask moving, vector back, bool any_bac
     vector second = half_product(x, a >> 32) + (first & UINT32_MAX);
     y = half_product(x >> 32, a >> 32) + (first >> 32) + (second >> 32) + y * a + cross + b_high;
     x = (low & UINT32_MAX) | second << 32;
-    store_where(moving, &branch[RUND_X], x);
-    store_where(moving, &branch[RUND_Y], y);
+    store_moving(moving, &branch[RUND_X], x);
+    store_moving(moving, &branch[RUND_Y], y);
     *held_y = (y & back) | (old_y & ~back);
     return (x & back) | (old_x & ~back);
 }
@@ -40,12 +50,13 @@ LANES bool draw_some(rund_group *groups, size_t count, const uint8_t *chosen, ui
         vector forwards = *(vector *)&branch[RUND_B_LOW] & 1, y;
         vector position = *(vector *)&branch[RUND_POSITION] + forwards;
         at_end |= bits_of(moving & is_zero(position ^ UINT64_C(1) << 63));
-        store_where(moving, &branch[RUND_POSITION], position + forwards - 1);
+        const mask *some = chosen ? &moving : NULL;
+        store_moving(some, &branch[RUND_POSITION], position + forwards - 1);
         uint8_t behind = bits_of(is_zero(forwards)); /* two cases of which save some work */
-        vector x = !behind ? pass_slots(branch, moving, splat(0), false, &y)
+        vector x = !behind ? pass_slots(branch, some, splat(0), false, &y)
                    : behind == (1 << WIDTH) - 1
-                       ? pass_slots(branch, moving, splat(UINT64_MAX), true, &y)
-                       : pass_slots(branch, moving, forwards - 1, true, &y);
+                       ? pass_slots(branch, some, splat(UINT64_MAX), true, &y)
+                       : pass_slots(branch, some, forwards - 1, true, &y);
         vector word = (y ^ y >> 32) * RUND_A;
         word = (word ^ word >> 48) * (x | 1);
         if (chosen) {

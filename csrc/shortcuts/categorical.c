@@ -1,23 +1,18 @@
-/* For one row of weights, the running sums are made once. They are the definition's own. */
-#include "samplers/elements.h"
+/* For rows of weights that were summed beforehand; see sources/weights.c. */
+#include "samplers/categorical.h"
+
 #include "shortcut.h"
 
 bool rund_categoricals_in_a_batch(rund_batch *batch, const rund_parameters *p, rund_value *out) {
-    if (!rund_are_scalars(p))
+    rund_column addresses = p->columns[0];
+    rund_weights row = rund_weights_of(
+        (rund_value[]){*addresses.values, *p->columns[1].values, *p->columns[2].values});
+    if (row.type != RUND_SUMMED)
         return false;
-    if (!p->memo->ready) {
-        rund_weights row = rund_weights_of(
-            (rund_value[]){*p->columns[0].values, *p->columns[1].values, *p->columns[2].values});
-        if (!rund_guide_open(&p->memo->guide, row.count, p->memo->total))
-            return false;
-        double sum = 0;
-        for (size_t i = 0; i < row.count; i++)
-            p->memo->guide.sums[i] = sum += rund_weight(&row, i);
-        rund_guide_prepare(&p->memo->guide);
-        p->memo->ready = true;
+    for (size_t i = 0, count = batch->count; i < count; i++) {
+        if (addresses.step)
+            row.data = (const char *)(uintptr_t)addresses.values[i].word;
+        out[i] = rund_pick_summed(rund_unit(batch->words[i]), &row);
     }
-    const rund_guide guide = p->memo->guide;
-    for (size_t i = 0, count = batch->count; i < count; i++)
-        out[i].word = rund_guide_find(&guide, rund_unit(batch->words[i]));
     return true;
 }

@@ -28,18 +28,6 @@ LANES mask sum_rows(const rund_value *addresses, size_t length, real_vector *sum
     return sound;
 }
 
-PASS bool rows_fit(const rund_parameters *p, size_t count) {
-    size_t length = row_length(p);
-    real_vector sums[LONGEST_ROW];
-    uint8_t unfit = !length;
-    EACH_VECTOR (i, length ? count : 0) {
-        mask sound = sum_rows(p->columns[0].values + i, length, sums);
-        real_vector total = sums[length - 1];
-        unfit |= bits_of(~(sound & less(reals(0), total) & at_most(total, reals(DBL_MAX))));
-    }
-    return !unfit;
-}
-
 PASS bool shortcut_categorical(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     size_t length = row_length(p);
     if (!length)
@@ -47,13 +35,15 @@ PASS bool shortcut_categorical(rund_batch *batch, const rund_parameters *p, rund
     real_vector sums[LONGEST_ROW];
     marks unsure;
     EACH_VECTOR (i, batch->count) {
-        sum_rows(p->columns[0].values + i, length, sums);
-        real_vector share = unit_of(*(const vector *)&batch->words[i]) * sums[length - 1];
+        mask usual = sum_rows(p->columns[0].values + i, length, sums);
+        real_vector total = sums[length - 1];
+        real_vector share = unit_of(*(const vector *)&batch->words[i]) * total;
+        usual &= at_most(reals(RUND_TINY_TOTAL), total) & at_most(total, reals(DBL_MAX));
         vector passed = splat(0);
         for (size_t j = 0; j + 1 < length; j++)
             passed = add_one(at_most(sums[j], share), passed);
         put(out, i, (real_vector)passed);
-        mark(&unsure, i, ~less(share, sums[length - 1]));
+        mark(&unsure, i, ~usual);
     }
     return redo(&unsure, rund_sample_categorical, batch, p, out);
 }

@@ -2,7 +2,6 @@
 #ifndef RUND_SHORTCUTS_SHORTCUT_H
 #define RUND_SHORTCUTS_SHORTCUT_H
 
-#include "samplers/guide.h"
 #include "samplers/table.h"
 
 /* Room for a table that lasts for one call, of a sampler whose parameters are scalars. */
@@ -11,7 +10,6 @@ typedef struct rund_memo {
     bool ready;
     double reals[256];
     uint8_t bytes[1024];
-    rund_guide guide; /* whose memory is freed with the memo */
 } rund_memo;
 
 /* Some of a batch's side streams with their one parameter, and where each came from. */

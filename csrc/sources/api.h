@@ -31,6 +31,7 @@ rund_status rund_move_branch(uint64_t *branch, rund_motion motion, int64_t value
 
 rund_status rund_positions(const rund_source *source, int64_t *out);
 rund_status rund_directions(const rund_source *source, int64_t *out);
+rund_status rund_numbers(const rund_source *source, int64_t *out); /* in the bank */
 
 /* ---- fill.c ---- */
 
@@ -65,6 +66,12 @@ rund_status rund_draw_generator(const rund_source *source, rund_engine *out);
 rund_status rund_save_tapes(const rund_source *source, rund_tape *out);
 rund_status rund_load_tapes(const rund_source *source, const rund_tape *tapes);
 
+/* Copies a view of branches into another bank, from its branch number `first` on. */
+void rund_copy_branches(const rund_source *view, rund_group *out, size_t first);
+/* A branch that is in two of the views is a bad parameter, and its number is set. The views are
+   left in another order. */
+rund_status rund_check_distinct(rund_source *views, size_t count, int64_t *repeated);
+
 /* ---- ledger.c, for checking() ---- */
 
 typedef struct rund_ledger rund_ledger;
@@ -74,8 +81,10 @@ typedef struct {
     char kind; /* 'd' for doubles, and any other letter for words that must be equal */
     const void *values;
     size_t width;
+    int64_t shape;      /* a number for the shape of each element's values, or 0 if they are flat */
     int64_t text;       /* a number for the text of its statement */
     bool text_is_known; /* whether a forward statement has had that text */
+    bool is_branching;  /* whether it only makes branches, and so need not be undone */
     bool is_replay;     /* whether its source may hold branches that were drawn again */
 } rund_entry;
 
@@ -85,9 +94,11 @@ typedef enum {
     RUND_UNDRAWN,      /* backwards, over slots that no call drew */
     RUND_OTHER_SLOTS,  /* or not just those of one call */
     RUND_OTHER_RESULT, /* or with another result */
+    RUND_OTHER_SHAPE,  /* or in another shape */
     RUND_OTHER_TEXT,   /* or a forward statement, on slots that another drew */
     RUND_OTHER_RUN,    /* a branch that is drawn again departs from its first run */
-    RUND_LEFT_BEHIND,
+    RUND_LEFT_BEHIND,  /* a tape faces backwards, with a call behind it */
+    RUND_NOT_UNDONE,   /* a call was neither undone nor repeated */
     RUND_LEDGER_FULL,
 } rund_finding;
 
@@ -99,6 +110,8 @@ typedef struct {
 
 rund_ledger *rund_ledger_new(void);
 void rund_ledger_free(rund_ledger *ledger);
+/* How many calls it has entered. */
+size_t rund_ledger_calls(const rund_ledger *ledger);
 /* For a call that has just taken counts[i step] slots from element i. Its source must outlive
    the ledger. */
 rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *source,
@@ -112,6 +125,10 @@ rund_finding rund_ledger_begin_runs(rund_ledger *ledger, const rund_source *sour
 void rund_ledger_follow(rund_ledger *ledger, const rund_source *source);
 /* Looks for a tape that faces backwards with a call behind it. */
 rund_finding rund_ledger_audit(rund_ledger *ledger, rund_report *report);
+/* Looks for a call, from number `first` on, that was neither undone nor repeated. */
+rund_finding rund_ledger_find_open(rund_ledger *ledger, int64_t first, rund_report *report);
+/* Whether some call drew values, and none was undone or repeated. */
+bool rund_ledger_is_one_way(const rund_ledger *ledger);
 
 /* ---- raw.c, which draws in mirror order, as NumPy's callbacks do ---- */
 

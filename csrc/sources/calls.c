@@ -45,21 +45,47 @@ static bool fits(const rund_call_request *request, rund_weights weights) {
     return !weights.data || rund_choice_fits(&choice, &weights, tolerance_for(&weights));
 }
 
-static int64_t element_at(const rund_source *source, size_t place, size_t entries) {
-    size_t each = rund_slots_each(source, entries);
-    return each ? (int64_t)rund_least(place / each, (size_t)source->count - 1) * !!source->count
-                : 0;
+/* The place of the next entry that is not a repeat by broadcasting. */
+static size_t next_own_place(const rund_layout *layout, size_t place, size_t entries) {
+    size_t block = 1; /* the entries that one step along this axis spans */
+    place++;
+    for (int axis = layout->rank; axis-- && place < entries;
+         block *= (size_t)layout->lengths[axis]) {
+        size_t length = (size_t)layout->lengths[axis];
+        if (!layout->strides[axis] && place / block % length)
+            place += (length - 1) * block;
+    }
+    return place;
 }
 
-int64_t rund_first_bad_call(const rund_source *source, const rund_call_request *request,
-                            size_t n_entries, size_t row_entries) {
-    for (size_t place = 0; request->method == RUND_MULTINOMIAL && place < n_entries; place++)
-        if (value_at(&request->n, place).integer < 0)
-            return element_at(source, place, n_entries);
-    for (size_t place = 0; request->method != RUND_SHUFFLE && place < row_entries; place++)
-        if (!fits(request, weights_at(request, place)))
-            return element_at(source, place, row_entries);
+static size_t entries_of(const rund_operand *operand) {
+    size_t entries = 1;
+    for (int axis = 0; operand->data && axis < operand->layout.rank; axis++)
+        entries *= (size_t)operand->layout.lengths[axis];
+    return entries;
+}
+
+/* The element of the view that the first bad entry of n or of the rows belongs to, or -1. */
+static int64_t first_bad(const rund_source *source, const rund_call_request *request,
+                         const rund_operand *operand) {
+    size_t entries = entries_of(operand);
+    for (size_t place = 0; place < entries;
+         place = operand->data ? next_own_place(&operand->layout, place, entries) : entries) {
+        if (operand == &request->n ? value_at(operand, place).integer < 0
+                                   : !fits(request, weights_at(request, place))) {
+            size_t each = rund_slots_each(source, entries);
+            return each ? (int64_t)rund_least(place / each, (size_t)source->count - 1) : 0;
+        }
+    }
     return -1;
+}
+
+int64_t rund_first_bad_call(const rund_source *source, const rund_call_request *request) {
+    if (!source->count || request->method == RUND_SHUFFLE)
+        return -1;
+    int64_t bad =
+        request->method == RUND_MULTINOMIAL ? first_bad(source, request, &request->n) : -1;
+    return bad < 0 ? first_bad(source, request, &request->rows) : bad;
 }
 
 static rund_substream next_substream(const rund_source *source, const rund_call_request *request,
@@ -69,19 +95,24 @@ static rund_substream next_substream(const rund_source *source, const rund_call_
 
 static rund_status choose(const rund_source *source, const rund_call_request *request) {
     size_t elements = (size_t)source->count;
-    bool weighted = request->weights.data != NULL, shared = !request->rows.data;
+    const rund_layout *rows = &request->rows.layout;
+    bool weighted = request->weights.data != NULL;
+    bool shared = !request->rows.data || !rows->rank || !rows->strides[0];
     rund_choice choice = choice_for(request);
     bool opened = !elements || rund_choice_open(&choice, weighted, shared ? elements : 1);
+    bool valid = true;
     for (size_t i = 0; opened && i < elements; i++) {
         rund_substream stream = next_substream(source, request, i);
         rund_weights p = weights_at(request, i);
         if (weighted && (!i || !shared))
-            rund_choice_weigh(&choice, &p);
-        rund_choose(&choice, weighted ? &p : NULL, &stream,
-                    (int64_t *)request->out + i * choice.count);
+            valid = valid && rund_choice_weigh(&choice, &p);
+        valid = valid && rund_choose(&choice, weighted ? &p : NULL, &stream,
+                                     (int64_t *)request->out + i * choice.count);
     }
     rund_choice_close(&choice);
-    return opened ? RUND_OK : RUND_NO_MEMORY;
+    if (!valid && !request->slot)
+        rund_give_back(source, &(int64_t){1}, 0);
+    return !opened ? RUND_NO_MEMORY : valid ? RUND_OK : RUND_BAD_PARAMETER;
 }
 
 static void shuffle(const rund_call_request *request, rund_substream *stream, char *items) {
@@ -114,8 +145,10 @@ rund_status rund_fill_calls(const rund_source *source, const rund_call_request *
         for (size_t row = first; row < first + request->count && request->weights.count; row++) {
             rund_weights weights = weights_at(request, row);
             void *out = request->out + row * weights.count * sizeof(rund_value);
+            int64_t n =
+                value_at(&request->n, row).integer; /* which may have changed since its check */
             if (request->method == RUND_MULTINOMIAL)
-                rund_multinomial(&stream, value_at(&request->n, row).integer, &weights, out);
+                rund_multinomial(&stream, n < 0 ? 0 : n, &weights, out);
             else
                 rund_dirichlet(&stream, &weights, out);
         }
@@ -137,6 +170,6 @@ rund_status rund_draw_flat_call(const rund_source *source, rund_method method, i
     request.out = out;
     request.stride = (ptrdiff_t)stride;
     request.size = count;
-    return rund_first_bad_call(source, &request, 1, 1) < 0 ? rund_fill_calls(source, &request)
-                                                           : RUND_BAD_PARAMETER;
+    return rund_first_bad_call(source, &request) < 0 ? rund_fill_calls(source, &request)
+                                                     : RUND_BAD_PARAMETER;
 }

@@ -28,9 +28,8 @@ typedef struct {
 void rund_call_request_open(rund_call_request *request, rund_method method);
 
 /* Returns -1 if NumPy takes the arguments, and else the first element for which it does not. The
-   two operands are not yet stretched, and have so many entries. */
-int64_t rund_first_bad_call(const rund_source *source, const rund_call_request *request,
-                            size_t n_entries, size_t row_entries);
+   two operands are not yet stretched. A view with no elements has no bad one. */
+int64_t rund_first_bad_call(const rund_source *source, const rund_call_request *request);
 
 rund_status rund_fill_calls(const rund_source *source, const rund_call_request *request);
 

@@ -41,7 +41,8 @@ static void fill_range(part *part, size_t start, size_t total, char *out) {
             part->status = RUND_BAD_POSITION;
         return;
     }
-    for (size_t end = start + total, count; start < end; start += count) {
+    for (size_t end = start + total, count; start < end && !part->workspace->refused;
+         start += count) {
         size_t run = start / each;
         int64_t slot = (int64_t)(start % each);
         if (source->groups) {
@@ -135,27 +136,38 @@ static void fill_part(void *argument, size_t number) {
     else
         fill_range(&part, first * unit, (last - first) * unit,
                    request->out + first * unit * request->size);
-    rund_workspace_close(part.workspace);
-    job->statuses[number] = part.status;
+    job->statuses[number] = part.workspace->refused ? RUND_BAD_PARAMETER : part.status;
     if (source->engine && !number)
         job->end = rund128_state(&part.cursor);
 }
 
 /* With no jump and no batch. */
-static void fill_few(rund_engine *engine, const rund_request *request) {
+static rund_status fill_few(rund_engine *engine, const rund_request *request) {
+    const rund_row *row = request->row;
     size_t total = request->total;
     rund_value p[3][FEW], values[FEW];
-    for (int j = 0; j < 3; j++)
-        if (request->operands[j].data)
+    bool has_arrays = false;
+    for (int j = 0; j < 3; j++) {
+        if (request->operands[j].data) {
             rund_gather(&request->operands[j], 0, total, p[j]);
+            has_arrays = true;
+        }
+    }
     for (size_t drawn = 0; drawn < total; drawn++) {
         size_t i = engine->direction > 0 ? drawn : total - 1 - drawn;
         rund_value own[3];
         for (int j = 0; j < 3; j++)
             own[j] = request->operands[j].data ? p[j][i] : request->operands[j].number;
-        values[i] = rund_draw_valid(request->row, engine, own);
+        bool valid = !has_arrays || rund_is_valid(row, own);
+        if (valid)
+            values[i] = rund_draw_valid(row, engine, own);
+        if (!RUND_LIKELY(valid && (values[i].integer != -1 || !rund_has_weights(row)))) {
+            rund_pass(engine, -(int64_t)(drawn + valid));
+            return RUND_BAD_PARAMETER;
+        }
     }
     rund_deliver(request, values, total, request->out);
+    return RUND_OK;
 }
 
 /* With no further jump where the fill has been to the right place already. */
@@ -187,16 +199,12 @@ size_t rund_useful_parts(const rund_request *request) {
     return rund_least(request->total >> (request->row->basic ? 18 : 16), RUND_MOST_THREADS);
 }
 
-rund_status rund_fill(const rund_source *source, const rund_request *request, size_t workers,
-                      rund_runner *runner) {
+static rund_status fill_values(const rund_source *source, const rund_request *request,
+                               size_t workers, rund_runner *runner) {
     size_t total = request->total, each = rund_slots_each(source, total);
     bool is_tape = source->engine && !source->indices;
-    if (!total)
-        return RUND_OK;
-    if (is_tape && total <= FEW && !request->rows) {
-        fill_few(source->engine, request);
-        return RUND_OK;
-    }
+    if (is_tape && total <= FEW && !request->rows)
+        return fill_few(source->engine, request);
     job job;
     job.source = source;
     job.request = request;
@@ -222,7 +230,8 @@ rund_status rund_fill(const rund_source *source, const rund_request *request, si
 
     for (size_t number = 0; number < job.parts; number++) {
         if (job.statuses[number]) {
-            rund_give_back(source, &(int64_t){(int64_t)each}, 0);
+            if (moves_as_it_goes(source, each))
+                rund_give_back(source, &(int64_t){(int64_t)each}, 0);
             return job.statuses[number];
         }
     }
@@ -231,6 +240,26 @@ rund_status rund_fill(const rund_source *source, const rund_request *request, si
     else if (source->groups && !moves_as_it_goes(source, each))
         return rund_move(source, RUND_ADVANCE, &(int64_t){(int64_t)each}, 0);
     return RUND_OK;
+}
+
+RUND_NOINLINE static rund_status fill_by_weights(const rund_source *source,
+                                                 const rund_request *request, size_t workers,
+                                                 rund_runner *runner) {
+    rund_request summed;
+    void *memory = NULL;
+    rund_status status = rund_sum_weights(request, &summed, &memory);
+    if (!status)
+        status = fill_values(source, memory ? &summed : request, workers, runner);
+    free(memory);
+    return status;
+}
+
+rund_status rund_fill(const rund_source *source, const rund_request *request, size_t workers,
+                      rund_runner *runner) {
+    if (!request->total)
+        return RUND_OK;
+    return (rund_has_weights(request->row) ? fill_by_weights : fill_values)(source, request,
+                                                                            workers, runner);
 }
 
 rund_status rund_draw_values(const rund_source *source, const rund_distribution *distribution,
@@ -251,7 +280,7 @@ rund_status rund_draw_values(const rund_source *source, const rund_distribution 
     request.size = size;
     request.out = out;
     /* As in NumPy, `integers` does not look at the bounds of an empty result. */
-    if (!rund_request_is_valid(&request) && (total || request.row->basic != RUND_INTEGERS))
+    if (!rund_numbers_are_valid(&request) && (total || request.row->basic != RUND_INTEGERS))
         return RUND_BAD_PARAMETER;
     return rund_fill(source, &request, 1, NULL);
 }

@@ -8,12 +8,16 @@
 
 enum { NONE = -1, FIRST_RUN = -2 };
 
+/* What has become of a forward call on one tape. */
+typedef enum { OPEN, UNDONE, REPEATED } outcome;
+
 /* One call's slots on one tape. */
 typedef struct {
     uint64_t start, end;
     int32_t call, element;
     int32_t before, after; /* its neighbours on the tape, unless it has been drawn over */
     int32_t later;         /* the next in the tape's first run */
+    outcome outcome;
 } record;
 
 typedef struct tape {
@@ -34,6 +38,7 @@ struct rund_ledger {
     list records, tapes, calls, partners; /* the last has a record for each element of a view */
     int32_t *table;                       /* of tapes, by key */
     size_t table_size;
+    bool drew_values, came_back;
     size_t guess; /* the tape after the last one found, since views keep their order */
 };
 
@@ -42,6 +47,8 @@ struct rund_ledger {
 #define CALLS ((rund_entry *)ledger->calls.items)
 
 rund_ledger *rund_ledger_new(void) { return calloc(1, sizeof(rund_ledger)); }
+
+size_t rund_ledger_calls(const rund_ledger *ledger) { return ledger->calls.count; }
 
 void rund_ledger_free(rund_ledger *ledger) {
     free(ledger->records.items);
@@ -155,10 +162,11 @@ RUND_INLINE int32_t last_below(const rund_ledger *ledger, tape *tape, uint64_t p
     return is_below(RECORDS[at].start, position) ? at : NONE;
 }
 
-/* In place of any that it overlaps. */
-RUND_INLINE void add_record(rund_ledger *ledger, tape *tape, record fresh, bool to_first_run) {
+/* In place of any that it overlaps. `before` is the last record that starts below its end. */
+RUND_INLINE void add_record(rund_ledger *ledger, tape *tape, record fresh, int32_t before,
+                            bool to_first_run) {
     int32_t number = (int32_t)ledger->records.count++;
-    fresh.before = last_below(ledger, tape, fresh.end);
+    fresh.before = before;
     fresh.after = fresh.before == NONE ? tape->finger : RECORDS[fresh.before].after;
     while (fresh.before != NONE && is_below(fresh.start, RECORDS[fresh.before].end))
         fresh.before = RECORDS[fresh.before].before;
@@ -194,6 +202,8 @@ RUND_INLINE rund_finding compare(const rund_ledger *ledger, const record *old, c
         return RUND_OTHER_SLOTS;
     if (first->kind != call->kind || first->width != call->width)
         return RUND_OTHER_RESULT;
+    if (first->shape && call->shape && first->shape != call->shape)
+        return RUND_OTHER_SHAPE;
     if (!call->width)
         return RUND_SOUND;
     const rund_value *p = (const rund_value *)first->values + (size_t)old->element * call->width;
@@ -202,6 +212,14 @@ RUND_INLINE rund_finding compare(const rund_ledger *ledger, const record *old, c
     return equal || (call->kind == 'd' && are_close(&p->real, &q->real, call->width, rtol))
                ? RUND_SOUND
                : RUND_OTHER_RESULT;
+}
+
+/* Whether a forward call draws again just what an earlier one did, which was not undone since. */
+RUND_INLINE bool repeats(const rund_ledger *ledger, int32_t earlier, const record *fresh,
+                         const rund_entry *call, double rtol) {
+    return earlier != NONE && RECORDS[earlier].start == fresh->start &&
+           RECORDS[earlier].outcome != UNDONE &&
+           !compare(ledger, &RECORDS[earlier], fresh, call, rtol);
 }
 
 static bool has_text(const rund_ledger *ledger, const tape *tape, int64_t text) {
@@ -247,9 +265,14 @@ static void describe(const rund_ledger *ledger, int64_t branch, const record *fr
 
 RUND_INLINE record record_for(const rund_ledger *ledger, stand now, int64_t count, size_t element) {
     uint64_t start = now.position - (now.forwards ? (uint64_t)count : 0);
-    return (record){
-        start, start + (uint64_t)count, (int32_t)ledger->calls.count, (int32_t)element, NONE, NONE,
-        NONE};
+    return (record){start,
+                    start + (uint64_t)count,
+                    (int32_t)ledger->calls.count,
+                    (int32_t)element,
+                    NONE,
+                    NONE,
+                    NONE,
+                    OPEN};
 }
 
 rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *view, const int64_t *counts,
@@ -283,17 +306,30 @@ rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *view, con
             return finding;
         }
     }
-    for (size_t i = 0; any_forwards && i < elements; i++) {
+    for (size_t i = 0; i < elements; i++) {
+        if (partners[i] != NONE) {
+            RECORDS[partners[i]].outcome = UNDONE;
+            ledger->came_back = true;
+        }
+        if (!any_forwards)
+            continue;
         stand now = stand_in(&source, i);
         if (!now.forwards || !counts[i * step])
             continue;
         tape *tape = tape_seen(ledger, now);
-        add_record(ledger, tape, record_for(ledger, now, counts[i * step], i), partners[i] == NONE);
+        record fresh = record_for(ledger, now, counts[i * step], i);
+        int32_t before = last_below(ledger, tape, fresh.end);
+        if (partners[i] != NONE || repeats(ledger, before, &fresh, &call, rtol)) {
+            fresh.outcome = REPEATED;
+            ledger->came_back = true;
+        }
+        add_record(ledger, tape, fresh, before, partners[i] == NONE);
         if (partners[i] != NONE)
             tape->next = RECORDS[partners[i]].later;
     }
     if (!any_forwards)
         return RUND_SOUND;
+    ledger->drew_values |= !call.is_branching;
     CALLS[ledger->calls.count++] = call;
     return RUND_ENTERED;
 }
@@ -343,4 +379,24 @@ rund_finding rund_ledger_audit(rund_ledger *ledger, rund_report *report) {
         }
     }
     return RUND_SOUND;
+}
+
+rund_finding rund_ledger_find_open(rund_ledger *ledger, int64_t first, rund_report *report) {
+    for (size_t i = 0; i < ledger->tapes.count; i++) {
+        for (int side = 0; side < 2; side++) {
+            for (int32_t at = TAPES[i].finger; at != NONE;
+                 at = side ? RECORDS[at].after : RECORDS[at].before) {
+                const record *old = &RECORDS[at];
+                if (old->outcome == OPEN && old->call >= first && !CALLS[old->call].is_branching) {
+                    describe(ledger, TAPES[i].branch, old, at, report);
+                    return RUND_NOT_UNDONE;
+                }
+            }
+        }
+    }
+    return RUND_SOUND;
+}
+
+bool rund_ledger_is_one_way(const rund_ledger *ledger) {
+    return ledger->drew_values && !ledger->came_back;
 }

@@ -1,9 +1,6 @@
 /* Turning and moving a tape or branches, and saying where they stand. */
 #include "source.h"
 
-/* Whether a two's complement number fits in an int64. */
-static bool is_short(rund_u128 n) { return n.high == 0 - (n.low >> 63); }
-
 static bool is_direction(int64_t value) { return value == 1 || value == -1; }
 
 /* How far along the tape an advance goes. */
@@ -25,7 +22,7 @@ rund_status rund_move_engine(rund_engine *engine, rund_motion motion, int64_t va
         return RUND_OK;
     }
     rund_u128 position = rund_position_of(engine);
-    if (motion == RUND_SEEK && (engine->distant || !is_short(position)))
+    if (motion == RUND_SEEK && (engine->distant || !rund_fits_int64(position)))
         return RUND_BAD_POSITION;
     rund_u128 slots = motion == RUND_SEEK ? rund_u128_subtract(rund_u128_signed(value), position)
                                           : distance(value, engine->direction);
@@ -43,7 +40,7 @@ rund_status rund_move_branch(uint64_t *branch, rund_motion motion, int64_t value
     }
     if (motion == RUND_ADVANCE) {
         rund_u128 position = position_after(branch, value);
-        if (!is_short(position))
+        if (!rund_fits_int64(position))
             return RUND_BAD_POSITION;
         value = (int64_t)position.low;
     }
@@ -53,10 +50,17 @@ rund_status rund_move_branch(uint64_t *branch, rund_motion motion, int64_t value
     return RUND_OK;
 }
 
-bool rund_can_advance(const rund_source *source, const int64_t *counts, size_t step) {
-    for (size_t i = 0; source->groups && i < (size_t)source->count; i++)
-        if (!is_short(position_after(rund_branch_in_view(source, i), counts[i * step])))
+bool rund_can_advance(const rund_source *view, const int64_t *counts, size_t step) {
+    const rund_source source = *view;
+    for (size_t i = 0; source.groups && i < (size_t)source.count; i++) {
+        const uint64_t *branch = rund_branch_in_view(&source, i);
+        /* Two numbers that are at most 2^61 in size have a sum that fits. */
+        uint64_t shift = UINT64_C(1) << 61;
+        bool small =
+            !(((branch[RUND_POSITION] + shift) | ((uint64_t)counts[i * step] + shift)) >> 62);
+        if (!RUND_LIKELY(small) && !rund_fits_int64(position_after(branch, counts[i * step])))
             return false;
+    }
     return true;
 }
 
@@ -92,7 +96,7 @@ rund_status rund_positions(const rund_source *source, int64_t *out) {
     if (source->engine) {
         rund_u128 position = rund_position_of(source->engine);
         *out = (int64_t)position.low;
-        return !source->engine->distant && is_short(position) ? RUND_OK : RUND_BAD_POSITION;
+        return !source->engine->distant && rund_fits_int64(position) ? RUND_OK : RUND_BAD_POSITION;
     }
     for (size_t i = 0; i < (size_t)source->count; i++)
         out[i] = (int64_t)rund_branch_in_view(source, i)[RUND_POSITION];
@@ -102,5 +106,11 @@ rund_status rund_positions(const rund_source *source, int64_t *out) {
 rund_status rund_directions(const rund_source *source, int64_t *out) {
     for (size_t i = 0; i < (size_t)source->count; i++)
         out[i] = rund_direction_at(source, i);
+    return RUND_OK;
+}
+
+rund_status rund_numbers(const rund_source *source, int64_t *out) {
+    for (size_t i = 0; i < (size_t)source->count; i++)
+        out[i] = rund_view_at(source, i);
     return RUND_OK;
 }

@@ -1,4 +1,7 @@
-/* Reads parameters a batch at a time, so that no array is ever copied whole. */
+/* Reads parameters a batch at a time, so that no array is ever copied whole.
+
+   Another thread may write to an array at any time. So it is our copy of each batch that is
+   checked, and the sampler sees only that copy. */
 #include "request.h"
 
 void rund_layout_append(rund_layout *layout, ptrdiff_t length, ptrdiff_t stride) {
@@ -11,6 +14,18 @@ void rund_layout_append(rund_layout *layout, ptrdiff_t length, ptrdiff_t stride)
     else
         layout->lengths[last = layout->rank++] = length;
     layout->strides[last] = stride;
+}
+
+size_t rund_own_layout(const rund_layout *stretched, rund_layout *own) {
+    size_t entries = 1;
+    own->rank = 0;
+    for (int axis = 0; axis < stretched->rank; axis++) {
+        if (stretched->strides[axis]) {
+            rund_layout_append(own, stretched->lengths[axis], stretched->strides[axis]);
+            entries *= (size_t)stretched->lengths[axis];
+        }
+    }
+    return entries;
 }
 
 ptrdiff_t rund_locate(const rund_layout *layout, size_t place, ptrdiff_t index[RUND_MOST_AXES]) {
@@ -32,7 +47,13 @@ void rund_gather(const rund_operand *operand, size_t start, size_t count, rund_v
                      stride, count, out);
         return;
     }
-    for (const char *from = operand->data + rund_locate(layout, start, index);;) {
+    const char *from = operand->data + rund_locate(layout, start, index);
+    if (operand->type == RUND_ADDRESSES) {
+        for (size_t i = 0; i < count; i++, from += rund_step_along(layout, last, index))
+            out[i].word = (uintptr_t)from;
+        return;
+    }
+    for (;;) {
         size_t run = (size_t)(layout->lengths[last] - index[last]);
         rund_convert(operand->type, operand->real, from, stride, rund_least(run, count), out);
         if (run >= count)
@@ -55,7 +76,20 @@ void rund_reader_open(rund_reader *reader, const rund_request *request, rund_mem
     }
 }
 
-void rund_read(rund_reader *reader, size_t start, size_t count) {
+static bool all_obey(const rund_rule *rule, const rund_value *values, size_t count) {
+    if (rule->high.word == UINT64_MAX ||
+        rund_kernel_for(count)->within(values, count, rule->low.word, rule->high.word))
+        return true;
+    for (size_t i = 0; i < count; i++)
+        if (!rund_obeys(rule, values[i]))
+            return false;
+    return true;
+}
+
+bool rund_read(rund_reader *reader, size_t start, size_t count) {
+    const rund_row *row = reader->request->row;
+    if (rund_are_scalars(&reader->parameters))
+        return true;
     for (int j = 0; j < 3; j++) {
         if (!reader->request->operands[j].data)
             continue;
@@ -63,60 +97,29 @@ void rund_read(rund_reader *reader, size_t start, size_t count) {
         rund_gather(&reader->request->operands[j], start, count, values);
         for (size_t i = count; i < rund_padded(count); i++)
             values[i] = values[0];
-    }
-}
-
-/* Looks at each of the array's own elements once, however far it is stretched. */
-static bool all_obey(const rund_rule *rule, const rund_operand *stretched) {
-    if (!stretched->data)
-        return rund_obeys(rule, stretched->number);
-    if (rule->high.word == UINT64_MAX)
-        return true;
-    rund_operand own = *stretched;
-    size_t total = 1;
-    own.layout.rank = 0;
-    for (int axis = 0; axis < stretched->layout.rank; axis++) {
-        ptrdiff_t length = stretched->layout.lengths[axis],
-                  stride = stretched->layout.strides[axis];
-        if (stride) {
-            rund_layout_append(&own.layout, length, stride);
-            total *= (size_t)length;
-        }
-    }
-    for (size_t start = 0, count; start < total; start += count) {
-        rund_value values[RUND_BATCH];
-        count = rund_least(total - start, RUND_BATCH);
-        rund_gather(&own, start, count, values);
-        if (!rund_kernel_for(count)->within(values, count, rule->low.word, rule->high.word))
-            for (size_t i = 0; i < count; i++)
-                if (!rund_obeys(rule, values[i]))
-                    return false;
-    }
-    return true;
-}
-
-static bool all_related(const rund_request *request) {
-    rund_reader reader;
-    rund_reader_open(&reader, request, NULL);
-    for (size_t start = 0, count; start < request->total; start += count) {
-        count = rund_least(request->total - start, RUND_BATCH);
-        rund_read(&reader, start, count);
-        const rund_kernel *kernel = rund_kernel_for(count);
-        bool sure = request->row->number == RUND_ROW_categorical && kernel->rows_fit &&
-                    kernel->rows_fit(&reader.parameters, count);
-        if (!sure && !request->row->all_related(&reader.parameters, count))
+        if (!all_obey(row->about.rules[j], values, count))
             return false;
     }
-    return true;
+    return !row->related || row->all_related(&reader->parameters, count);
 }
 
-bool rund_request_is_valid(const rund_request *request) {
+bool rund_numbers_are_valid(const rund_request *request) {
     const rund_operand *p = request->operands;
     const rund_row *row = request->row;
     if (!p[0].data && !p[1].data && !p[2].data)
         return rund_is_valid(row, (rund_value[]){p[0].number, p[1].number, p[2].number});
     for (int j = 0; j < rund_arity(row); j++)
-        if (!all_obey(row->about.rules[j], &p[j]))
+        if (!p[j].data && !rund_obeys(row->about.rules[j], p[j].number))
             return false;
-    return !row->related || all_related(request);
+    return true;
+}
+
+bool rund_arrays_are_valid(const rund_request *request) {
+    rund_reader reader;
+    rund_reader_open(&reader, request, NULL);
+    for (size_t start = 0; !rund_are_scalars(&reader.parameters) && start < request->total;
+         start += RUND_BATCH)
+        if (!rund_read(&reader, start, rund_least(request->total - start, RUND_BATCH)))
+            return false;
+    return true;
 }

@@ -1,4 +1,4 @@
-/* A request is a checked call: a sampler, its parameters, and the array to fill. */
+/* A request is a call: a sampler, its parameters, and the array to fill. */
 #ifndef RUND_REQUEST_H
 #define RUND_REQUEST_H
 
@@ -15,6 +15,9 @@ typedef struct {
 
 /* Adds an axis after the others. */
 void rund_layout_append(rund_layout *layout, ptrdiff_t length, ptrdiff_t stride);
+
+/* Leaves out the axes along which an array only repeats itself, and returns the entries left. */
+size_t rund_own_layout(const rund_layout *stretched, rund_layout *own);
 
 /* A parameter: one number, or the caller's own array, read where it lies. */
 typedef struct {
@@ -64,8 +67,15 @@ static inline void rund_request_open(rund_request *request, const rund_row *row)
     }
 }
 
-/* Whether NumPy takes the parameters. */
-bool rund_request_is_valid(const rund_request *request);
+/* Whether the table's rules allow the parameters that are single numbers. */
+bool rund_numbers_are_valid(const rund_request *request);
+/* The same for those that are arrays. A fill checks them anyway, so this is only for a caller that
+   must know before anything is written. */
+bool rund_arrays_are_valid(const rund_request *request);
+
+/* Where a request uses its rows of weights many times over, this sums each row once, and makes
+   `summed` a request that searches those sums. It then sets *memory, for the caller to free. */
+rund_status rund_sum_weights(const rund_request *request, rund_request *summed, void **memory);
 
 /* Room for a batch's parameters. */
 typedef struct {
@@ -75,7 +85,8 @@ typedef struct {
 } rund_reader;
 
 void rund_reader_open(rund_reader *reader, const rund_request *request, rund_memo *memo);
-/* Points reader->parameters at those of at most a batch of elements. */
-void rund_read(rund_reader *reader, size_t start, size_t count);
+/* Points reader->parameters at those of at most a batch of elements, and says whether they are
+   valid. */
+bool rund_read(rund_reader *reader, size_t start, size_t count);
 
 #endif

@@ -30,6 +30,13 @@ static inline size_t rund_slots_each(const rund_source *source, size_t total) {
     return source->count > 1 ? total / (size_t)source->count : total;
 }
 
+/* Whether a two's complement number fits in an int64. */
+static inline bool rund_fits_int64(rund_u128 n) { return n.high == 0 - (n.low >> 63); }
+
+/* Starts `out` as the branch of a slot, and moves nothing. It is the quick way for a Rund128 that
+   stands within an int64 of that slot, and returns false for any other engine. */
+bool rund_generator_at(const rund_engine *engine, int64_t slot, rund_engine *out);
+
 /* Calls job(argument, part) for each part from 0 up to `parts`, perhaps at once. */
 typedef void rund_job(void *argument, size_t part);
 typedef void rund_runner(rund_job *job, void *argument, size_t parts);
@@ -37,7 +44,8 @@ typedef void rund_runner(rund_job *job, void *argument, size_t parts);
 enum { RUND_MOST_THREADS = 256 };
 
 /* Fills the request and passes its slots, in at most `workers` parts. The runner is needed only
-   for more than one. */
+   for more than one. The caller has made sure of rund_numbers_are_valid. Arrays of parameters are
+   checked here, as they are read, so after a bad one `out` may be partly written. */
 rund_status rund_fill(const rund_source *source, const rund_request *request, size_t workers,
                       rund_runner *runner);
 /* How many parts would repay their threads. */

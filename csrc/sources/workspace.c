@@ -1,7 +1,5 @@
 #include "workspace.h"
 
-#include <stdlib.h>
-
 #include "kernels/lanes.h"
 
 /* The shortcuts are shown to hold for rounding to the nearest. Those of the basic rows do the
@@ -11,13 +9,11 @@ void rund_workspace_open(rund_workspace *workspace, const rund_request *request,
         mode == RUND_DIRECTED_MODE || (mode == RUND_FLUSHING_MODE && !request->row->basic);
     workspace->memo.total = request->total;
     workspace->memo.ready = false;
-    workspace->memo.guide.sums = NULL;
+    workspace->refused = false;
     workspace->batch.room = &workspace->parts[0];
     workspace->parts[0].batch.room = &workspace->parts[1];
     rund_reader_open(&workspace->reader, request, &workspace->memo);
 }
-
-void rund_workspace_close(rund_workspace *workspace) { free(workspace->memo.guide.sums); }
 
 void rund_deliver(const rund_request *request, const rund_value *values, size_t count, char *out) {
     if (request->size != sizeof *values)
@@ -56,6 +52,22 @@ static bool by_kernel(const rund_row *row, rund_batch *batch, const rund_paramet
     return shortcut(batch, p, out);
 }
 
+/* Reads a batch's parameters, unless any have been refused, and says whether they are valid. */
+static bool read_parameters(rund_workspace *workspace, size_t start, size_t count) {
+    workspace->refused = workspace->refused || !rund_read(&workspace->reader, start, count);
+    return !workspace->refused;
+}
+
+/* Delivers a batch's values. A -1 among picks by weight shows that its row was not valid. */
+static void finish_batch(rund_workspace *workspace, const rund_value *values, size_t count,
+                         char *out) {
+    const rund_request *request = workspace->reader.request;
+    if (rund_has_weights(request->row) &&
+        request->operands[2].number.word % RUND_FORMATS != RUND_SUMMED)
+        workspace->refused |= !rund_kernel_for(count)->within(values, count, 0, INT64_MAX);
+    rund_deliver(request, values, count, out);
+}
+
 /* Runs the sampler on the first `count` slots of the batch. Says whether a shortcut served. */
 static bool sample(rund_workspace *workspace, size_t start, size_t count, char *out) {
     const rund_request *request = workspace->reader.request;
@@ -64,7 +76,8 @@ static bool sample(rund_workspace *workspace, size_t start, size_t count, char *
     rund_batch *batch = &workspace->batch;
     rund_value *values = workplace(workspace, count, out);
     batch->count = count;
-    rund_read(&workspace->reader, start, count);
+    if (!read_parameters(workspace, start, count))
+        return false;
     rund_shortcut *scalar = rund_scalar_shortcuts[row->number];
     bool served = !workspace->by_definition &&
                   (by_kernel(row, batch, p, values) || (scalar && scalar(batch, p, values)));
@@ -74,7 +87,7 @@ static bool sample(rund_workspace *workspace, size_t start, size_t count, char *
         values[i] = rund_define(row->definition, batch, p, i);
     if (!served && !workspace->by_definition)
         row->define(batch, p, values);
-    rund_deliver(request, values, count, out);
+    finish_batch(workspace, values, count, out);
     return served;
 }
 
@@ -89,13 +102,14 @@ static void by_slot(rund_workspace *workspace, rund_engine *engine, size_t start
         rund128_set(engine, state);
     } else if (request->row->from_unit) {
         const rund_column *columns = workspace->reader.parameters.columns;
-        rund_read(&workspace->reader, start, count);
+        if (!read_parameters(workspace, start, count))
+            return;
         for (size_t i = 0; i < count; i++)
             workspace->values[i] = rund_draw_valid(request->row, engine,
                                                    (rund_value[]){rund_column_at(columns[0], i),
                                                                   rund_column_at(columns[1], i),
                                                                   rund_column_at(columns[2], i)});
-        rund_deliver(request, workspace->values, count, out);
+        finish_batch(workspace, workspace->values, count, out);
         return;
     } else {
         for (size_t i = 0; i < count; i++)
@@ -119,7 +133,8 @@ static void rescale(rund_workspace *workspace, size_t start, size_t count, rund_
         return;
     for (size_t at = 0, piece; at < count; at += piece) {
         piece = rund_are_scalars(p) ? count : rund_least(count - at, RUND_BATCH);
-        rund_read(&workspace->reader, start + at, piece);
+        if (!read_parameters(workspace, start + at, piece))
+            return;
         rund_kernel_for(piece)->rescale(row->basic, p, piece, values + at);
     }
 }
@@ -142,7 +157,8 @@ void rund_fill_from_tape(rund_workspace *workspace, rund_engine *engine, size_t 
                       : 0;
     rund_lanes lanes;
     const rund_kernel *kernel = NULL;
-    for (size_t at = 0, count; at < total; at += count, out += count * size) {
+    for (size_t at = 0, count; at < total && !workspace->refused;
+         at += count, out += count * size) {
         if (at == head && vectorised)
             kernel = rund_open_lanes(&lanes, engine, total - at);
         count =

@@ -12,10 +12,10 @@ typedef struct {
     rund_memo memo;
     rund_part parts[2]; /* a part of the batch, and a part of that */
     bool by_definition; /* whether no shortcut may be taken */
+    bool refused;       /* whether a parameter was not valid. No more values are then made. */
 } rund_workspace;
 
 void rund_workspace_open(rund_workspace *workspace, const rund_request *request, rund_mode mode);
-void rund_workspace_close(rund_workspace *workspace);
 
 /* Stores values in the request's type. */
 void rund_deliver(const rund_request *request, const rund_value *values, size_t count, char *out);
@@ -26,7 +26,8 @@ void rund_deliver(const rund_request *request, const rund_value *values, size_t 
 void rund_fill_from_tape(rund_workspace *workspace, rund_engine *engine, size_t start, size_t count,
                          char *out);
 /* From branches that pass `each` slots, at most a batch; start and count are multiples of it.
-   Returns false if a position has wrapped round. */
+   They all pass them even if a parameter is refused. Returns false if a position has wrapped round.
+ */
 bool rund_fill_from_branches(rund_workspace *workspace, const rund_source *source, size_t each,
                              size_t start, size_t count, char *out);
 

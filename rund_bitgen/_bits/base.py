@@ -37,7 +37,7 @@ class ReversibleBitGenerator(BitGenerator):
         # NumPy's __init__ would null the state pointer that generators have copied.
         if hasattr(self, "_tape"):
             raise TypeError(f"this {type(self).__name__} is already initialised; make a new one")
-        _start(self, seed_seq, tape)
+        assemble(self, seed_seq, tape)
 
     @property
     def seed_seq(self) -> ISeedSequence:
@@ -103,7 +103,7 @@ class ReversibleBitGenerator(BitGenerator):
             stride += 1
         far.seek(far.position + jumps * stride)
         state = far.snapshot()._replace(position=0)
-        return assemble(type(self), seeds.seed_seq_at(state), Tape.at(state), vars(self))
+        return _rebuilt(type(self), seeds.seed_seq_at(state), state, vars(self))
 
     def spawn(self, n_children: int) -> list[Self]:
         """Return fresh children with the same recurrence, facing forwards at position 0."""
@@ -164,29 +164,23 @@ def tape_of(bits: ReversibleBitGenerator) -> Tape:
     return bits._tape
 
 
-def _start(bits: Bits, seed_seq: Seeds, tape: Tape) -> Bits:
+def assemble(bits: Bits, seed_seq: Seeds, tape: Tape) -> Bits:
+    """Start a blank bit generator on `tape`, and return it. Only a branch has no seed sequence."""
     bits._tape, bits._seeds, bits.lock = tape, seed_seq, tape.lock
     BitGenerator.__init__(bits, seeds.UNUSED)
-    tape["bind", bits.capsule, bits._only_rund]
+    tape.bind(bits.capsule, bits._only_rund)
     return bits
 
 
-def assemble(
-    cls: type[Bits],
-    seed_seq: ISeedSequence | None,
-    tape: Tape,
-    attributes: dict[str, Any] | None = None,
-) -> Bits:
-    """Return a bit generator on `tape`. Only a branch has no seed sequence."""
-    bits = _start(cls.__new__(cls), seed_seq, tape)
-    if attributes:
-        vars(bits).update(attributes)
+def _rebuilt(cls: type[Bits], seed_seq: Seeds, state: State, attributes: dict[str, Any]) -> Bits:
+    bits = assemble(cls.__new__(cls), seed_seq, Tape.at(state))
+    vars(bits).update(attributes)
     return bits
 
 
 def restore(cls: type[Bits], saved: object, seed: Any, attributes: dict[str, Any]) -> Bits:
     """Rebuild a bit generator. Saved pickles name this function: it must not change."""
-    return assemble(cls, seeds.opened(seed), Tape.at(cls._read(saved)), attributes)
+    return _rebuilt(cls, seeds.opened(seed), cls._read(saved), attributes)
 
 
 restore.__module__ = "rund_bitgen._base"

@@ -51,11 +51,11 @@ class Rund128(ReversibleBitGenerator):
     def __init__(self, seed: Seed = None) -> None:
         tape = Tape()
         if type(seed) is int and 0 <= seed < 2**64:  # a SeedSequence would take most of the time
-            tape["seed", seed]
+            tape.seed(seed)
             super().__init__(seed, tape)
         else:
             seed_seq = _seed_seq(seed)
-            tape["seed", np.ascontiguousarray(seed_seq.generate_state(4, np.uint64))]
+            tape.seed(np.ascontiguousarray(seed_seq.generate_state(4, np.uint64)))
             super().__init__(seed_seq, tape)
 
 

@@ -20,7 +20,7 @@ class PeriodWatch:
         self._low = self._high = 0
         self._warned = False
 
-    def expect(self, count: int) -> None:
+    def warn_before(self, count: int) -> None:
         """Warn, once, if the next `count` draws make the stretch longer than the period.
 
         This comes before the draws, so that a warning raised as an error moves nothing.

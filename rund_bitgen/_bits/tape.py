@@ -1,6 +1,5 @@
 """A tape: an engine with its lock and its position. Nothing else reads the engine."""
 
-from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 from .._checks import integer, sign
 from .._core import engines
 from .._core.binding import from_halves, halves
-from .._core.source import Lock, Source
+from .._core.source import Source
 from .recurrence import Recurrence
 from .state import State, WideRecurrence
 
@@ -26,15 +25,11 @@ _NO_NOTES = _Notes()
 
 
 class Tape(Source):
-    """It is blank until it is loaded, seeded, or started as a branch.
+    """It is blank until it is loaded, seeded, or started as a branch."""
 
-    Or it is given the address of a Rund128's engine, and what keeps that alive.
-    """
+    __slots__ = ()
 
-    def __init__(self, address: int = 0, keeper: object = None) -> None:
-        Source.__init__(self, Lock(), 1, keeper, address)
-
-    @cached_property
+    @property
     def _engine(self) -> engines.Engine:
         return engines.engine_at(self.engine_address)
 
@@ -104,7 +99,8 @@ class Tape(Source):
     @property
     def period(self) -> int:
         """The slots after which the tape repeats."""
-        return int(self._engine.m or 2**64) ** 2
+        with self.lock:
+            return int(self._engine.m or 2**64) ** 2
 
     @property
     def direction(self) -> int:
@@ -121,9 +117,14 @@ class Tape(Source):
     def position(self) -> int:
         """Net slots passed."""
         with self.lock:
-            engine = self._engine
-            jumped = (from_halves(engine.jumped) ^ 2**127) - 2**127
-            position: int = self._notes.distant + jumped + engine.direction * engine.odometer
+            return self.position_unlocked
+
+    @property
+    def position_unlocked(self) -> int:
+        """The same, for a message from a caller that must not wait for the lock."""
+        engine = self._engine
+        jumped = (from_halves(engine.jumped) ^ 2**127) - 2**127
+        position: int = self._notes.distant + jumped + engine.direction * engine.odometer
         return position
 
     def _set_position(self, position: int) -> None:
@@ -136,6 +137,10 @@ class Tape(Source):
         )
         if distant != self._notes.distant:
             self.notes = self._notes._replace(distant=distant)
+
+    def reverse(self) -> None:
+        """Turn round."""
+        self["reverse", 0]
 
     def advance(self, n: int) -> None:
         """Move as if `n` draws were made."""

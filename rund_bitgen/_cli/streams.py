@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from .._bits.base import ReversibleBitGenerator, tape_of
 from .._bits.generators import Rund128
-from .._branches import Branches
 from .._brownian import BrownianPath
 from .._core.engines import normals_to_uniforms
-from .._generator import ReversibleGenerator
+from .._generator import Branches, ReversibleGenerator
 
 Source: TypeAlias = Callable[[int], NDArray[np.uint64]]  # gives about as many words as asked for
 

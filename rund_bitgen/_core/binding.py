@@ -48,6 +48,4 @@ def get_include() -> str:
 
 
 # What csrc/python/ makes. ctypes keeps the GIL for the call, where cffi would release it.
-SOURCE_TYPE, ASK_PATH = ctypes.PYFUNCTYPE(ctypes.py_object)(
-    address(ffi.addressof(lib, "rund_python_objects"))
-)()
+ENTRY = ctypes.PYFUNCTYPE(ctypes.py_object)(address(ffi.addressof(lib, "rund_python_objects")))()

@@ -12,7 +12,7 @@ from .source import Source
 Counts = int | NDArray[np.int64]  # the slots that a call took from each tape
 
 _SOURCE, _BYTES = ffi.typeof("rund_source *"), ffi.typeof("char[]")
-_enter, _ENTERED = lib.rund_ledger_enter, lib.RUND_ENTERED
+_enter, _count, _ENTERED = lib.rund_ledger_enter, lib.rund_ledger_calls, lib.RUND_ENTERED
 memory_of = partial(ffi.from_buffer, _BYTES)  # an array's, which it keeps alive
 _FINDINGS = ffi.typeof("rund_finding").elements
 
@@ -38,23 +38,31 @@ class Ledger:
         self._native = ffi.gc(native, lib.rund_ledger_free)
         self._report, self._entry = ffi.new("rund_report *"), ffi.new("rund_entry *")
         self._count = ffi.new("int64_t *")
-        self.calls: list[Any] = []  # the caller's note of each
-        self._values: list[Any] = []
+        self._calls: list[tuple[Any, tuple[Any, ...]]] = []  # each one's note, and its entry
+
+    def __len__(self) -> int:
+        return int(_count(self._native))
+
+    def note_of(self, call: int) -> Any:
+        """Return the caller's note of a call."""
+        return self._calls[call][0]
 
     def enter(
         self, source: Source, counts: Counts, note: object, entry: tuple[Any, ...], rtol: float
-    ) -> Finding | None:
-        """Judge a finished call, and enter it. `entry` has a `rund_entry`'s fields."""
+    ) -> Finding | bool:
+        """Return what is wrong with a finished call, or else whether it was entered.
+
+        A call is entered if it went forwards on any tape. `entry` has a `rund_entry`'s fields.
+        """
         self._entry[0] = entry
-        self.calls.append(note)
-        self._values.append(entry)
+        # In the place of C's next number, so that no interruption can put the two out of step.
+        self._calls[_count(self._native) :] = [(note, entry)]
         each, step = self._each(counts)
         view = ffi.cast(_SOURCE, source.address)
         status = _enter(self._native, view, each, step, self._entry, rtol, self._report)
         if status == _ENTERED:
-            return None
-        del self.calls[-1], self._values[-1]
-        return self._finding(status) if status else None
+            return True
+        return self._finding(status) if status else False
 
     def begin_runs(self, source: Source, counts: Counts, is_replay: bool, child: Source) -> None:
         """Note the branches that such a call made."""
@@ -67,10 +75,20 @@ class Ledger:
         """Note that some tapes now live in this source."""
         lib.rund_ledger_follow(self._native, ffi.cast(_SOURCE, source.address))
 
-    def audit(self) -> Finding | None:
+    def left_behind(self) -> Finding | None:
         """Look for a tape that faces backwards with a call behind it."""
         status = lib.rund_ledger_audit(self._native, self._report)
         return self._finding(status) if status else None
+
+    def left_open(self, first_call: int) -> Finding | None:
+        """Look for a call, from that one on, that was neither undone nor repeated."""
+        status = lib.rund_ledger_find_open(self._native, first_call, self._report)
+        return self._finding(status) if status else None
+
+    @property
+    def is_one_way(self) -> bool:
+        """Whether values were drawn, and nothing was undone or repeated."""
+        return bool(lib.rund_ledger_is_one_way(self._native))
 
     def _each(self, counts: Counts) -> tuple[Any, int]:
         if not isinstance(counts, int):

@@ -1,13 +1,18 @@
 """What jitted code needs to know of the core: its addresses, its numbers and its layouts."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .binding import address, ffi, lib, text
 from .table import DISTRIBUTIONS
 
 FUNCTIONS = ["move", "move_engine", "move_branch", "positions", "directions"]
 FUNCTIONS += ["draw_values", "draw_flat_call", "draw_branches", "draw_generator"]
 FUNCTIONS += ["save_tapes", "load_tapes", "path_open", "path_answer", "takes", "value_at"]
+FUNCTIONS += ["numbers", "copy_branches", "check_distinct"]
 
 ENGINE_BYTES: int = ffi.sizeof("rund_engine")
+SOURCE_DIGEST = text(lib.rund_source_digest)
 
 
 def symbols() -> dict[str, int]:
@@ -17,7 +22,12 @@ def symbols() -> dict[str, int]:
     for row in DISTRIBUTIONS:
         parts = {"row": row, "draw": row.draw, "draw_branch": row.draw_branch}
         found |= {f"{part}_{text(row.name)}": pointer for part, pointer in parts.items()}
-    return {f"rund_{name}": address(pointer) for name, pointer in found.items()}
+    return {f"rund_{name}": address(pointer) for name, pointer in found.items() if pointer}
+
+
+def numbers_at(address: int, count: int) -> NDArray[np.int64]:
+    """Return a copy of the int64s that jitted code has at an address."""
+    return np.frombuffer(ffi.buffer(ffi.cast("char *", address), 8 * count), np.int64).copy()
 
 
 def constant(name: str) -> int:

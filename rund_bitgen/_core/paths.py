@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .binding import ASK_PATH, ffi, lib
+from .binding import ENTRY, ffi, lib
 
-ask_path: Callable[..., bool] = ASK_PATH  # see csrc/python/paths.c
+# See csrc/python/paths.c.
+ask_path: Callable[..., bool] = ENTRY.ask_path
+path_handle: Callable[[int], object] = ENTRY.path_handle
 
 
 def _open(path: int, tape: Any, layout: tuple[Any, ...]) -> int:

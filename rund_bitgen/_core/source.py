@@ -1,65 +1,66 @@
 """`Source`, the type in C through which every draw and every move goes."""
 
-import threading
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias
 
-from .binding import SOURCE_TYPE, ffi, lib
+import numpy as np
+from numpy.typing import NDArray
 
-Lock = type(threading.RLock())  # the class, which is quicker to call
+from .binding import ENTRY, ffi, lib
 
 GROUP: int = lib.RUND_GROUP
 GROUP_BYTES: int = ffi.sizeof("rund_group")
 
+Job: TypeAlias = tuple[Any, ...]  # a name, and then its arguments
+
 if TYPE_CHECKING:
 
-    class Source:
-        """Slots under a lock; see csrc/python/jobs.c, and `rund_source` in csrc/sources/api.h.
+    class Fields(NamedTuple):
+        """A `rund_source`, with its pointers as addresses, and the workers."""
 
-        ``source[job, *arguments]`` does all of a job, or raises and moves nothing. Nothing may be
-        called between it and the return to the user, or Ctrl-C could be raised there.
+        engine: int
+        groups: int
+        start: int
+        step: int
+        count: int  # type: ignore[assignment]
+        indices: int
+        workers: int
+
+    class Source:
+        """Where slots come from: an engine, or some branches, under a lock.
+
+        Whatever draws or moves is a job. ``source[name, *arguments]`` does all of it, or raises
+        and moves nothing. Return its result directly: a later call could raise KeyboardInterrupt
+        after the source has moved. csrc/python/jobs.c has the table of jobs.
 
         ================================  ========================================================
         "gamma", 2.0, 1.0, None           Draws: a method's name, and all its arguments in order.
-        "reverse" | "face" | "advance"    Moves, by or to an int64, or a contiguous array with one
-        | "seek", value                   for each branch.
-        "branches", child, counts         Takes so many slots, given likewise, to start a new bank.
-        "generator", child                Takes one slot, to start a new tape.
-        "save" | "load", words            Copies out or in five words for each branch, or a tape's.
+        "reverse" | "face" | "advance"    Moves, by or to an int64, or by a contiguous array with
+        | "seek", value                   one for each branch.
+        "branches", bank, counts          Takes so many slots, given likewise, to start a new bank.
+        "generator", engine               Takes one slot, to start a new engine.
+        "load", words                     Overwrites each tape with five of the words.
         "atomic", function, *arguments    Calls a function that may move the source.
         "borrow", function, *arguments    The same, with one of NumPy's generators on the next
                                           slot's substream as its first argument.
         ================================  ========================================================
 
-        Where there is a `watcher`, it is called with the source and any of those jobs, and does it.
-        It does not see these:
-
-        ================================  ========================================================
-        "unwatched", job                  Does the job.
-        "plain", job                      For `unusual`: draws for `choice` or its kin, if the
-                                          arguments are plainly valid. If not, NotImplementedError
-                                          has the place of the first branch to blame, or -1.
-        "view", index                     Returns a view of some of the branches.
-        "seed", seed                      Starts a new tape as Rund128, from a uint64 or from a
-                                          seed sequence's four words.
-        "bind", capsule, only_rund        Lets NumPy's generators draw from the engine.
-        ================================  ========================================================
-
-        The jobs call back to a subclass's `plain`, `unusual`, `plain_index`, `expect`, `borrower`
-        and `cores`.
+        If there is a `watcher`, it is called with the source and the job, and does the job itself.
+        `RequestSource` and `GeneratorSource` have the methods that jobs call back.
         """
 
-        # These four are its home's: the tape or the whole bank, which all views of it share.
-        home: Any
+        # An engine or a whole bank is its own `owner`, and holds these three for all its views.
+        owner: Any
         lock: Any
-        notes: Any
+        notes: Any  # the part of the state that Python holds
         watcher: Any
 
         workers: int
-        single: bool  # a tape or one branch, whose results have no axis for the branches
+        single: bool  # a generator or one branch, whose results have no axis for the branches
         count: int
-        fields: tuple[int, ...]  # those of its `rund_source`, and then the workers, made to fit
-        address: int  # of that `rund_source`
+        fields: Fields
+        address: int  # of its `rund_source`
         engine_address: int
+        capsule: object  # with this and `lock`, an engine can stand in for a bit generator
         # Each is a fresh array with one for each branch, or an int for a single one.
         positions: Any
         directions: Any
@@ -67,21 +68,73 @@ if TYPE_CHECKING:
 
         def __init__(
             self,
-            home: Any,
-            workers: int,
+            owner: "Source | None" = None,
+            workers: int = 1,
+            *,
+            branches: int = -1,
+            offsets: NDArray[np.int64] = ...,
             keeper: object = None,
-            engine: int = 0,
-            groups: int = 0,
-            count: int = 1,
-            indices: int = 0,
-            /,
+            engine_address: int = 0,
+            groups_address: int = 0,
         ) -> None:
-            """Share the engine of `home`, or given a lock in its place, be a home.
+            """Share the engine of `owner`, or else be a blank engine or a bank of `branches`.
 
-            A home with the address of neither an engine nor groups has a blank engine of its own.
+            With `offsets` it is a chunk: runs of slots that begin so far ahead of the engine. With
+            an address, it uses the memory that jitted code made, which `keeper` keeps alive.
             """
 
-        def __getitem__(self, job: tuple[Any, ...]) -> Any: ...
+        def __getitem__(self, job: Job) -> Any: ...
+
+        def unwatched(self, job: Job) -> Any:
+            """Do a job without the watcher, which is how a watcher does it."""
+
+        def try_call(self, job: Job) -> tuple[Any, int | None]:
+            """Do a job of `choice` or its kin, and return its result and None.
+
+            If its arguments are not plainly valid, return None and the first branch to blame, or
+            -1 if that is not known.
+            """
+
+        def view(self, index: Any) -> Self | None:
+            """Return a view by an int in range, a slice or a mask; for anything else, None."""
+
+        def view_of_checked(self, index: Any) -> Self:
+            """Return a view by one of those, or by an array of distinct places in range."""
+
+        def save(self) -> NDArray[np.uint64]:
+            """Return a copy of each `rund_tape`, as five words along a last axis."""
+
+        @staticmethod
+        def shared_branch(views: "tuple[Source, ...]") -> int | None:
+            """Return the number in its bank of a branch that is in two of the views, if any is."""
+
+        def copy_from(self, view: "Source", first: int) -> None:
+            """Start this new bank's branches, from number `first` on, as copies of a view's."""
+
+        def branch_at(self, slot: object) -> Any:
+            """Return the engine of the branch at a slot, or None if there is no quick way to it.
+
+            There is for an int and a Rund128 that nothing watches.
+            """
+
+        def seed(self, seed: int | NDArray[np.uint64]) -> None:
+            """Start this new engine as a Rund128, from a uint64 or a seed sequence's four words."""
+
+        def bind(self, capsule: object, only_rund: bool) -> None:
+            """Let NumPy's generators draw from the engine."""
 
 else:
-    Source = SOURCE_TYPE
+    Source = ENTRY.Source
+
+
+class HasSource:
+    """The base of generators and of `Branches`."""
+
+    __slots__ = ()
+
+    _source: Any
+
+
+def source_of(holder: HasSource) -> Any:
+    """Return the source of the slots of a generator or of `Branches`."""
+    return holder._source

@@ -1,11 +1,13 @@
 """The table of distributions, as C holds it."""
 
+from collections.abc import Sequence
 from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .binding import lib, text
+from .binding import ffi, lib, text
 
 DISTRIBUTIONS: list[Any] = list(takewhile(bool, map(lib.rund_distribution_at, count())))
 OPTIONS: dict[str, int] = {
@@ -16,6 +18,14 @@ OPTIONS: dict[str, int] = {
 def variant(method: Any, float32: bool, inverse: bool) -> str:
     """Return the name of the row that serves these options of a method."""
     return text(lib.rund_variant(method, float32, inverse).name)
+
+
+def all_valid(row: Any, parameters: Sequence[NDArray[Any]]) -> bool:
+    """Say whether a row's rules allow each element of these 64-bit arrays, of one shape."""
+    words = np.zeros((parameters[0].size if parameters else 0, 3), np.uint64)
+    for j, parameter in enumerate(parameters):
+        words[:, j] = parameter.ravel().view(np.uint64)
+    return bool(lib.rund_all_valid(row, ffi.from_buffer("rund_value[]", words), len(words)))
 
 
 def bounds(dtype: np.dtype[Any], low_signed: bool, high_signed: bool, *, closed: bool) -> int:

@@ -1,19 +1,23 @@
 """Generators, branches and paths as values in jitted code. This module does not import Numba.
 
-Numba's entry points would come too late. It loads them at its first compilation, and until then
-`numba.typeof` would take our generator for NumPy's.
+Numba's entry points alone would come too late. It loads them at its first compilation, and until
+then `numba.typeof` would take our generator for NumPy's. So we register as soon as it is imported.
+
+`rewrites` changes functions through Numba's own extension point. `patches` has all that we replace
+inside Numba.
 """
 
 import sys
-import warnings
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+from typing import Any, NoReturn
 
-# The types come first. If a later one fails, our objects are then refused, and not misread.
-MODULES = ["kinds", "parallel", "dead_code", "boxing", "identity", "drawing", "motion", "branching"]
-MODULES += ["choices", "paths", "refusals"]
+from .._brownian import BrownianPath
+from .._generator import Branches, ReversibleGenerator
+
+MODULES = ["kinds", "patches", "rewrites", "boxing", "identity", "drawing", "motion", "branching"]
+MODULES += ["populations", "choices", "paths", "refusals"]
 
 
 def register_with_numba() -> None:
@@ -21,19 +25,32 @@ def register_with_numba() -> None:
     if sys.modules.get("numba") is None:
         sys.meta_path.insert(0, _Finder())
     else:
-        _register()
+        register()
 
 
-def _register() -> None:
+def register() -> None:
+    """Register our types. If this Numba will not have them, make it refuse our objects."""
+    try:
+        # These two finish an import that is under way on another thread, or that is lazy.
+        version = import_module("numba").__version__
+        typeof = import_module("numba.extending").typeof_impl
+    except Exception:  # then it compiles nothing, and so misreads nothing
+        return
     try:
         for module in MODULES:
             import_module(f"{__name__}.{module}")
     except Exception as error:  # it must not stop a program that jits nothing of ours
-        warnings.warn(f"rund-bitgen cannot be used with this Numba: {error!r}", stacklevel=2)
+        message = f"rund-bitgen's objects cannot be used with Numba {version}: {error!r}"
+
+        def refuse(value: object, context: object) -> NoReturn:
+            raise TypeError(message)
+
+        for kind in (ReversibleGenerator, Branches, BrownianPath):
+            typeof.register(kind, refuse)
 
 
 class _Finder:
-    """Finds Numba where the other finders do, and has `_register` follow its import."""
+    """Finds Numba where the other finders do, and has `register` follow its import."""
 
     def __init__(self) -> None:
         self._searching = False  # another such finder may ask this one in turn
@@ -68,4 +85,4 @@ class _Loader:
         self._loader.exec_module(module)
         if self._finder in sys.meta_path:
             sys.meta_path.remove(self._finder)
-        _register()
+        register()

@@ -2,21 +2,19 @@
 
 from typing import Any
 
-from numba.core import cgutils
+import numpy as np
+from numba.core import cgutils, types
 from numba.extending import NativeValue, box, unbox
 
 from .._bits.tape import Tape
-from .._branches import viewing
 from .._brownian import path_in, place_of
 from .._core.engines import engine_at
-from .._core.source import Lock
-from .._generator import generator_on
+from .._core.linking import numbers_at
+from .._core.source import source_of
+from .._generator import generator_on, viewing
 from .._sources import BranchSource
-from .._watching import source_of
-from .kinds import BRANCH, GENERATOR, SOURCE_FIELDS, Ours, Path, kind_of
+from .kinds import BRANCH, GENERATOR, TAPES_FIELDS, Many, Ours, Path, kind_of
 from .native import WORD
-
-TAPES_FIELDS = (*SOURCE_FIELDS, "workers", "modulus")
 
 
 def _numbers(label: str, value: Any) -> tuple[int, ...]:
@@ -27,8 +25,8 @@ def _numbers(label: str, value: Any) -> tuple[int, ...]:
         address, size = place_of(value)
         return address, *(size or ())
     source = source_of(value)
-    if source.watcher:
-        source.watcher.refuse(source, "jitted code")
+    if watcher := source.watcher:
+        watcher.refuse(source, "jitted code")
     return *source.fields, engine_at(source.engine_address).m if kind == GENERATOR else 0
 
 
@@ -38,14 +36,20 @@ def _object(label: str, parent: Any, keeper: object, identity: int, *numbers: in
         return parent
     if label.startswith(Path(None).label):
         return path_in(keeper, numbers[0], None if label == Path(None).label else numbers[1:])
-    engine, groups, start, _, count, _, workers, _ = numbers
+    fields = dict(zip(TAPES_FIELDS, numbers, strict=True))
     if label == GENERATOR.label:
-        return generator_on(Tape(engine, keeper), workers)
+        return generator_on(Tape(engine_address=fields["engine"], keeper=keeper), fields["workers"])
+    index: Any = fields["start"] if label == BRANCH.label else None
+    if label != BRANCH.label and fields["indices"]:
+        index = numbers_at(fields["indices"], fields["count"])
     if parent is None:
-        bank = BranchSource(Lock(), workers, keeper, 0, groups, start + count)
+        count = fields["count"] if index is None else int(np.max(index, initial=-1)) + 1
+        bank = BranchSource(
+            None, fields["workers"], branches=count, groups_address=fields["groups"], keeper=keeper
+        )
     else:
-        bank = source_of(parent).home
-    return viewing(bank["view", start] if label == BRANCH.label else bank)
+        bank = source_of(parent).owner
+    return viewing(bank if index is None else bank.view_of_checked(index))
 
 
 def call_python(pyapi: Any, function: Any, arguments: list[Any]) -> Any:
@@ -93,4 +97,7 @@ def _box(kind: Ours, value: Any, c: Any) -> Any:
     else:
         numbers = [getattr(fields, field) for field in TAPES_FIELDS]
     boxed = map(c.pyapi.long_from_longlong, [fields.identity, *numbers])
-    return call_python(c.pyapi, _object, [_label(kind, c), parent, keeper, *boxed])
+    result = call_python(c.pyapi, _object, [_label(kind, c), parent, keeper, *boxed])
+    if isinstance(kind, Many):
+        c.context.nrt.decref(c.builder, types.MemInfoPointer(types.voidptr), fields.places)
+    return result

@@ -11,7 +11,7 @@ from numba.extending import lower_builtin, type_callable
 from .._core.linking import ENGINE_BYTES
 from .._core.source import GROUP, GROUP_BYTES
 from .identity import new_identity
-from .kinds import BRANCH, BRANCHES, GENERATOR, Cursor, Many, One, Tapes
+from .kinds import BRANCH, BRANCHES, GENERATOR, Cursor, Many, One, Ours, Tapes
 from .members import offered
 from .motion import NUMBERS, check_each, each
 from .native import WORD, Code
@@ -45,6 +45,15 @@ def _total(code: Code, counts: Any, step: Any) -> Any:
     return builder.select(negative, WORD(-1), builder.load(total))
 
 
+def blank_bank(code: Code, kind: Ours, count: Any) -> Any:
+    """Return the fields of a new bank, whose branches are yet to be started."""
+    builder = code.builder
+    groups = builder.udiv(builder.add(count, WORD(GROUP - 1)), WORD(GROUP))
+    new, address = code.allocate(kind, builder.mul(groups, WORD(GROUP_BYTES)), NO_ROOM)
+    new.groups, new.step, new.count, new.workers = address, WORD(1), count, code.fields.workers
+    return new
+
+
 def _new_bank(code: Code, kind: Any, value: Any) -> Any:
     builder = code.builder
     counts, step, copy = each(code, kind, value)
@@ -54,10 +63,8 @@ def _new_bank(code: Code, kind: Any, value: Any) -> Any:
             code.context.nrt.decref(builder, NUMBERS, copy)
         code.refuse_if(builder.icmp_signed("<", total, WORD(0)), ValueError, "a count must be >= 0")
         code.refuse_if(cgutils.true_bit, MemoryError, NO_ROOM)
-    groups = builder.udiv(builder.add(total, WORD(GROUP - 1)), WORD(GROUP))
-    new, address = code.allocate(BRANCHES, builder.mul(groups, WORD(GROUP_BYTES)), NO_ROOM)
-    new.groups, new.step, new.count, new.workers = address, WORD(1), total, code.fields.workers
-    status = code.call("rund_draw_branches", code.source(), counts, step, address)
+    new = blank_bank(code, BRANCHES, total)
+    status = code.call("rund_draw_branches", code.source(), counts, step, new.groups)
     if copy is not None:
         code.context.nrt.decref(builder, NUMBERS, copy)
     code.check(status, made=(BRANCHES, new._getvalue()))
@@ -87,7 +94,9 @@ def _plan_branch(tapes: Tapes, **kinds: Any) -> tuple[Any, Any]:
 def _element(code: Code, index: Any) -> Any:
     """Return a borrowed reference to the branch at a valid index."""
     builder, fields = code.builder, code.fields
-    one = code.context.make_helper(builder, BRANCH, code.value)
+    one = code.context.make_helper(builder, BRANCH)
+    for name in ("meminfo", "parent", "groups", "step", "workers"):
+        setattr(one, name, getattr(fields, name))
     one.start = builder.add(fields.start, builder.mul(index, fields.step))
     with builder.if_then(cgutils.is_not_null(builder, fields.indices)):
         one.start = builder.load(builder.gep(code.word_at(fields.indices, 0), [index]))
@@ -109,7 +118,7 @@ def _indexed(code: Code, kind: Any, index: Any) -> Code:
 def _check_index(index: Any) -> None:
     if not isinstance(index, types.Integer):
         raise TypingError(
-            f"in jitted code, Branches take only an int as an index, not {index}: "
+            f"in jitted code, Branches take an int as an index, or a mask to read, not {index}: "
             "loop over b[i], or make the view in Python and pass it in"
         )
 
@@ -129,6 +138,8 @@ def _type_item(typing: Any) -> Any:
     def result(branches: Any, index: Any) -> Any:
         if branches != BRANCHES:
             return None
+        if isinstance(index, types.Array) and (index.dtype, index.ndim) == (types.boolean, 1):
+            return BRANCHES  # see populations.py
         _check_index(index)
         return BRANCH
 

@@ -8,7 +8,6 @@ from numba.core import cgutils, types
 from numba.core.errors import TypingError
 from numba.np.numpy_support import as_dtype, from_dtype
 
-from .._core.binding import text
 from .._core.table import bounds, variant
 from .._sampling.table import TABLE, Row
 from . import inline
@@ -51,13 +50,6 @@ def _result_type(row: Row, kind: Any) -> np.dtype[Any]:
         wanted = "np.float64 or np.float32" if real else "an integer type or bool"
         raise TypingError(f"{row.name} has no dtype={found}: use {wanted}")
     return np.dtype(found.name)
-
-
-def _complaint(row: Row) -> str:
-    rules = [text(rule.text) for rule in row.native.rules if rule]
-    needs = [f"{name} {rule}" for name, rule in zip(row.parameters, rules, strict=True) if rule]
-    relation = text(row.native.relation)
-    return f"{row.name} needs {', '.join(needs + [relation] * bool(relation))}" if rules else ""
 
 
 class Call:
@@ -114,7 +106,7 @@ class Call:
     def _one(self, code: Code, words: list[Any]) -> Any:
         context, builder = code.context, code.builder
         by_c = partial(self._call_c, code, words)
-        word = inline.draw(code, self.variant, words, by_c, _complaint(self.row))
+        word = inline.draw(code, self.variant, words, by_c, self.row.needs)
         if self.dtype.kind != "f":
             return context.cast(builder, word, types.int64, self.result)
         real, narrow = (
@@ -135,7 +127,7 @@ class Call:
         status = builder.load(place)
         with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, status)):
             builder.store(STATUS(0), place)  # for a caller that catches the error
-            code.check(status, _complaint(self.row))
+            code.check(status, self.row.needs)
         return word
 
     def _many(self, code: Code, words: list[Any], values: dict[str, Any]) -> Any:
@@ -155,7 +147,7 @@ class Call:
             *(total, WORD(self.dtype.itemsize), code.data_of(self.result, array)),
             *(WORD(len(strides)), code.words(lengths), code.words(strides)),
         )
-        code.check(status, _complaint(self.row), made=(self.result, array))
+        code.check(status, self.row.needs, made=(self.result, array))
         return array
 
     def _broadcast(

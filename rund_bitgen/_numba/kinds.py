@@ -1,5 +1,10 @@
-"""Our Numba types, and how their values are laid out."""
+"""Our Numba types, and how their values are laid out.
 
+Numba's caches pickle these classes by module and name, so neither may ever change.
+"""
+
+import pathlib
+from hashlib import sha256
 from typing import Any, NoReturn
 
 from numba.core import types
@@ -8,14 +13,17 @@ from numba.core.imputils import lower_constant
 from numba.extending import as_numba_type, models, register_model, typeof_impl
 
 from .. import __version__
-from .._branches import Branches
 from .._brownian import BrownianPath, place_of
-from .._generator import ReversibleGenerator
-from .._watching import source_of
+from .._core.linking import SOURCE_DIGEST
+from .._core.source import source_of
+from .._generator import Branches, ReversibleGenerator
 
-# A cached function is found by its types' names. Raise this with any change to the code that is
-# generated here or to the C that it calls, so that users' caches are compiled afresh.
-REVISION = 2
+# Numba finds a cached function by its arguments' types. So our types' names hold a digest of the
+# code that is generated here and of the C that it calls, and any change compiles a cache afresh.
+_FILES = sorted(pathlib.Path(__file__).parent.rglob("*.py"))
+REVISION = sha256(
+    b"".join([SOURCE_DIGEST.encode(), *(f.read_bytes() for f in _FILES)])
+).hexdigest()[:8]
 
 SOURCE_FIELDS = ("engine", "groups", "start", "step", "count", "indices")
 
@@ -71,12 +79,17 @@ OWNER_FIELDS = [
 ]
 
 
+# `modulus` is an engine's m, which is 0 for a Rund128 and stays so.
+TAPES_FIELDS = (*SOURCE_FIELDS, "workers", "modulus")
+
+
 @register_model(One)
 @register_model(Many)
 class _TapesModel(models.StructModel):
     def __init__(self, manager: Any, kind: Tapes) -> None:
-        # `modulus` is an engine's m, which is 0 for a Rund128 and stays so.
-        fields = [(field, types.int64) for field in (*SOURCE_FIELDS, "workers", "modulus")]
+        fields = [(field, types.int64) for field in TAPES_FIELDS]
+        if isinstance(kind, Many):  # what owns `indices`, if jitted code made them
+            fields.append(("places", types.MemInfoPointer(types.voidptr)))
         super().__init__(manager, kind, OWNER_FIELDS + fields)
 
 

@@ -9,8 +9,8 @@ from numba.core.errors import TypingError
 from numba.core.rewrites import Rewrite, register_rewrite
 from numba.extending import lower_setattr
 
-from .._branches import Branches
 from .._core.linking import constant
+from .._generator import Branches
 from . import inline
 from .arguments import new_array
 from .kinds import BRANCHES, GENERATOR, One, Tapes

@@ -9,6 +9,7 @@ from numba.core import cgutils, types
 from .._core.linking import constant, symbols
 from .._core.source import GROUP, GROUP_BYTES
 from .kinds import GENERATOR, SOURCE_FIELDS, Ours
+from .patches import require_patches
 
 WORD, STATUS, REAL = ir.IntType(64), ir.IntType(32), ir.DoubleType()
 POSITION_FAULT = "a position must fit in an int64 here"
@@ -21,6 +22,7 @@ class Code:
     """Writes the code for one operation on `value`, which is of one of our types."""
 
     def __init__(self, context: Any, builder: Any, kind: Ours, value: Any) -> None:
+        require_patches()
         self.context, self.builder, self.kind, self.value = context, builder, kind, value
         self.fields = context.make_helper(builder, kind, value)
 

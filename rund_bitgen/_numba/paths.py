@@ -146,19 +146,10 @@ def _ask(code: Code, path: Path, s: Any, t: Any, from_start: bool, count: int) -
         results = [new_array(code, path.answer, lengths) for _ in range(count)]
         places = [code.data_of(path.answer, result) for result in results]
 
-    # A query changes the cache. Threads that share a path take turns, and so get the right values.
-    busy = code.word_at(code.fields.address, word_of("path", "busy"))
-    waiting, entered = builder.append_basic_block("waiting"), builder.append_basic_block("entered")
-    builder.branch(waiting)
-    builder.position_at_end(waiting)
-    was_busy = builder.atomic_rmw("xchg", busy, WORD(1), "acquire")
-    builder.cbranch(cgutils.is_null(builder, was_busy), entered, waiting)
-    builder.position_at_end(entered)
     outputs = places + [WORD(0)] * (2 - count)
     status = code.call(
         "rund_path_answer", code.fields.address, s, t, STATUS(int(from_start)), *outputs
     )
-    builder.store_atomic(WORD(0), busy, "release", 8)
 
     with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, status)):
         failed = cgutils.alloca_once_value(builder, cgutils.true_bit)

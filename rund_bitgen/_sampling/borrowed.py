@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any, Literal
 
+from numpy import ndarray
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
@@ -35,6 +36,8 @@ class Borrowed:
         self, colors: ArrayLike, nsample: int, size: Size = None, method: str = "marginals"
     ) -> Any:
         """Draw from the multivariate hypergeometric distribution, one slot a call."""
+        if isinstance(colors, ndarray):  # NumPy reads it again after its check
+            colors = colors.copy()
         return self._source[
             "borrow", Generator.multivariate_hypergeometric, colors, nsample, size, method
         ]

@@ -19,13 +19,21 @@ if hasattr(os, "register_at_fork"):
     )
 
 
+def numpy_has(name: str) -> bool:
+    """Say whether NumPy's generator has a method of this name."""
+    return hasattr(_NUMPY, name)
+
+
 def ask(name: str, /, *args: Any, **kwargs: Any) -> None:
-    """Raise whatever NumPy's method raises for this call."""
-    getattr(_NUMPY, name)(*args, **kwargs)
+    """Raise whatever NumPy's method, if there is one, raises for this call."""
+    if numpy_has(name):
+        # If it finds no fault it draws, and could hang on an array that another thread changes.
+        draws = name in ("choice", "dirichlet", "multinomial")
+        copies = [np.array(arg) if draws and isinstance(arg, np.ndarray) else arg for arg in args]
+        getattr(_NUMPY, name)(*copies, **kwargs)
 
 
 def refuse(reason: str, name: str, /, *args: Any, **kwargs: Any) -> NoReturn:
     """Raise what NumPy raises for this call, or else a ValueError that gives `reason`."""
-    if hasattr(_NUMPY, name):
-        ask(name, *args, **kwargs)
+    ask(name, *args, **kwargs)
     raise ValueError(reason)

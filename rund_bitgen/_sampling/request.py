@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._checks import lengths
 from .integers import closed_bounds, integer_type
-from .numpy_errors import ask, refuse
+from .numpy_errors import ask, numpy_has, refuse
 from .table import TABLE, Row
 from .weights import checked_weights
 
@@ -28,14 +28,15 @@ class Request(NamedTuple):
     dtype: np.dtype[Any]
 
 
-def check(name: str, arguments: Mapping[str, Any]) -> Request:
+def check(name: str, arguments: Mapping[str, Any], first_axis: Shape = ()) -> Request:
     """Check all of a method's arguments, but for how `size` and `out` fit the parameters."""
     row, plain = TABLE[name], dict(arguments)
     given = [plain[key] for key in row.parameters]
+    is_empty = 0 in first_axis or (plain["size"] is not None and 0 in lengths(plain["size"]))
     if name == "integers":
         dtype = integer_type(plain["dtype"])
         low, high = (0, given[0]) if given[1] is None else given
-        if plain["size"] is not None and 0 in lengths(plain["size"]):
+        if is_empty:
             low, high = 0, 1  # as in NumPy, whatever the bounds
         if 0 in (shape := _shape(row, [low, high], plain["size"])):
             parameters = [np.zeros(shape, np.int64)] * 2
@@ -43,7 +44,8 @@ def check(name: str, arguments: Mapping[str, Any]) -> Request:
             parameters = closed_bounds(low, high, dtype, bool(plain["endpoint"]))
         plain["endpoint"] = True
     elif row.has_weights:
-        dtype, parameters = np.dtype(row.dtype), [checked_weights(*given)]
+        unused = 0 in first_axis or (is_empty and not np.size(given[0]))
+        dtype, parameters = np.dtype(row.dtype), [checked_weights(*given, unused=unused)]
     else:
         dtype = _float_type(row, given, plain["dtype"]) if "dtype" in plain else np.dtype(row.dtype)
         narrow = dtype == np.float32
@@ -51,6 +53,8 @@ def check(name: str, arguments: Mapping[str, Any]) -> Request:
         ask(name, *given, size=empty, **{"dtype": dtype} if narrow else {})
         types = [dtype] * len(given) if narrow else row.parameters.values()
         parameters = list(map(np.asarray, given, types))
+        if not numpy_has(name):
+            row.check_rules(parameters)
     plain.update(zip(row.parameters, parameters, strict=True))
     if "dtype" in plain and plain["dtype"] is not int and plain["dtype"] is not bool:
         plain["dtype"] = dtype
@@ -59,11 +63,11 @@ def check(name: str, arguments: Mapping[str, Any]) -> Request:
     return Request(name, plain, dtype)
 
 
-def plain_job(job: tuple[Any, ...], first_axis: Shape) -> tuple[Any, ...]:
+def checked_job(job: tuple[Any, ...], first_axis: Shape) -> tuple[Any, ...]:
     """Raise the error in a call, or return it in plain form. Branches give the `first_axis`."""
     name, *values = job
     row = TABLE[name]
-    request = check(name, dict(zip(row.signature.parameters, values, strict=True)))
+    request = check(name, dict(zip(row.signature.parameters, values, strict=True)), first_axis)
     parameters = [request.arguments[key] for key in row.parameters]
     size, out = request.arguments["size"], request.arguments.get("out")
     needed = _shape(row, parameters, size)

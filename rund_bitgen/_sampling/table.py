@@ -1,12 +1,14 @@
 """The table of distributions: each row of csrc/samplers/table.h, with its method's signature."""
 
+from collections.abc import Sequence
 from inspect import Signature, signature
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.binding import text
-from .._core.table import DISTRIBUTIONS, OPTIONS
+from .._core.table import DISTRIBUTIONS, OPTIONS, all_valid
 from .methods import Univariate
 
 
@@ -23,6 +25,19 @@ class Row(NamedTuple):
     def shape_of(self, parameter: Any) -> tuple[int, ...]:
         """Return the axes of a parameter that broadcast."""
         return tuple(np.shape(parameter)[: -1 if self.has_weights else None])
+
+    @property
+    def needs(self) -> str:
+        """What the table's rules ask of the parameters, in words, or "" if there are none."""
+        rules = [text(rule.text) for rule in self.native.rules if rule]
+        each = [f"{name} {rule}" for name, rule in zip(self.parameters, rules, strict=True) if rule]
+        relation = text(self.native.relation)
+        return f"{self.name} needs {', '.join(each + [relation] * bool(relation))}" if rules else ""
+
+    def check_rules(self, parameters: Sequence[NDArray[Any]]) -> None:
+        """Raise if the table's rules refuse any of these parameters, which are in its types."""
+        if not all_valid(self.native, np.broadcast_arrays(*parameters)):
+            raise ValueError(self.needs)
 
 
 def _row(name: str, native: Any) -> Row:

@@ -3,25 +3,24 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import real
+from .._core.source import HasSource
 from .checker import checked
 from .loan import lent
 
 
-class Watchable:
+class Watchable(HasSource):
     """The two blocks, for generators and `Branches`."""
 
     __slots__ = ()
 
-    _source: Any
-
     @contextmanager
-    def checking(self, rtol: float = 1e-6) -> Iterator[Self]:
+    def checking(self, rtol: float = 1e-6, *, complete: bool = False) -> Iterator[Self]:
         """Record every draw in a block, and stop at the first that does not undo its partner.
 
         It is for small trial runs, since it stores what is drawn. It changes no value, and covers
@@ -32,6 +31,14 @@ class Watchable:
         rtol : float, optional
             How far reals may differ, as a part of the largest in a call's result. Parameters that
             are recomputed on the way back differ by rounding.
+        complete : bool, optional
+            Whether every value that is drawn in the block must be undone by its end, or drawn
+            again from the same slot.
+
+        Warns
+        -----
+        RuntimeWarning
+            If the block drew values and undid none, as when `reverse` was forgotten.
 
         Raises
         ------
@@ -48,7 +55,9 @@ class Watchable:
         """
         if not 0 <= (rtol := real("rtol", rtol)) < math.inf:
             raise ValueError(f"rtol={rtol} must be finite, and not negative")
-        with checked(self._source, rtol):
+        if not isinstance(complete, bool | np.bool_):
+            raise TypeError(f"complete must be True or False, not {complete!r}")
+        with checked(self._source, rtol, bool(complete)):
             yield self
 
     @contextmanager
@@ -69,8 +78,3 @@ class Watchable:
         """
         with lent(self._source) as tapes:
             yield tapes
-
-
-def source_of(owner: Any) -> Any:
-    """Return the source of the slots of a generator or of `Branches`."""
-    return owner._source

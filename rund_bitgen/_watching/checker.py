@@ -2,88 +2,101 @@
 
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Iterable, Iterator, Sized
 from contextlib import contextmanager
+from datetime import date, timedelta
+from numbers import Number
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._bits.tape import Tape
+from .._checks import caller_level
 from .._core.ledger import Counts, Finding, Ledger, memory_of
-from .._core.source import Source
+from .._core.source import Job, Source
 from .._sampling.table import TABLE
-from .findings import error_for
+from .findings import NOTHING_UNDONE, error_for
 from .statements import Statement, Statements, written
 
-DRAW_NOTHING = {"reverse", "face", "advance", "seek", "atomic", "save", "load"}
+DRAW_NOTHING = {"reverse", "face", "advance", "seek", "atomic", "load"}
+BRANCHING = {"branches", "generator"}
 NO_VALUES = np.empty(0, np.int64)
 KINDS: dict[np.dtype[Any], bytes] = {np.dtype(np.float64): b"d", np.dtype(np.int64): b"q"}
 
-Job = tuple[Any, ...]
-
 
 class Block:
-    """All that one `checking` block knows."""
+    """All that one `checking` block knows. Its lock is taken after a source's, never before."""
 
-    def __init__(self, root: Source, rtol: float) -> None:
+    def __init__(self, rtol: float) -> None:
         self.rtol, self.lock, self.is_open = rtol, threading.RLock(), True
         self.ledger, self.statements = Ledger(), Statements()
-        self._homes: list[Source] = []  # which the ledger points into
+        self._owners: list[Source] = []  # which the ledger points into
         self._forward_texts: set[int] = set()
-        self.watch(root, is_replay=False)
 
     def watch(self, source: Source, is_replay: bool) -> None:
-        """Cover a source's whole home from now on."""
+        """Cover a source, and all that shares its owner, from now on."""
         with self.lock:
             if source.watcher is None and self.is_open:
-                self._homes.append(source.home)
+                self._owners.append(source.owner)
                 source.watcher = Checker(self)
-            if isinstance(source.watcher, Checker):
-                source.watcher.is_replay |= is_replay
+            if isinstance(watcher := source.watcher, Checker):
+                watcher.is_replay |= is_replay
 
     def judge(
         self, source: Source, job: Job, frame: Any, counts: Counts, result: Any, is_replay: bool
     ) -> None:
         """Enter a call that has been made from a frame, or raise what is wrong with it."""
-        if type(result) is np.ndarray and job[0] != "borrow" and result.dtype in KINDS:
-            kind, values = KINDS[result.dtype], result.copy()  # the commonest, by a shorter way
-        else:
-            kind, values = _comparable(_outcome(job, result))
-        statement, ledger = self.statements.at(frame), self.ledger
-        text, before, width = statement.text, len(ledger.calls), values.size // (source.count or 1)
-        entry = kind, memory_of(values), width, text, text in self._forward_texts, is_replay
-        if finding := ledger.enter(source, counts, (job, statement), entry, self.rtol):
-            raise self._error(finding, _name(job, statement), source.home)
-        if len(ledger.calls) > before:
+        kind, values = _comparable(_outcome(job, result))
+        statement = self.statements.at(frame)
+        text, width = statement.text, values.size // (source.count or 1)
+        shape = _shape_mark(values.shape[not source.single :]) if values.ndim > 1 else 0
+        is_known, is_branching = text in self._forward_texts, job[0] in BRANCHING
+        entry = kind, memory_of(values), width, shape, text, is_known, is_branching, is_replay
+        finding = self.ledger.enter(source, counts, (job, statement), entry, self.rtol)
+        if finding is True:
             self._forward_texts.add(text)
+        elif finding:
+            raise self._error(finding, _name(job, statement), source.owner)
 
-    def audit(self) -> None:
-        """Raise if a call was left behind."""
-        if finding := self.ledger.audit():
-            raise self._error(finding, "", self._homes[0])
+    def audit(self, first_call: int, *, outermost: bool, complete: bool) -> None:
+        """Look over what was drawn, at the end of a block that began with that call."""
+        with self.lock:
+            finding = self.ledger.left_behind() if outermost else None
+            if finding := finding or (self.ledger.left_open(first_call) if complete else None):
+                raise self._error(finding, "", self._owners[0])
+            is_one_way = outermost and self.ledger.is_one_way
+        if is_one_way:
+            warnings.warn(NOTHING_UNDONE, RuntimeWarning, stacklevel=caller_level())
 
     def close(self) -> None:
         """Leave the sources as they were, and free the record, which a traceback may outlive."""
         with self.lock:
             self.is_open = False
-            for home in self._homes:
-                home.watcher = None
-            del self.ledger, self.statements, self._homes
+            for owner in self._owners:
+                owner.watcher = None
+            del self.ledger, self.statements, self._owners
 
-    def _error(self, finding: Finding, call: str, home: Source) -> Exception:
-        other = _name(*self.ledger.calls[finding.call]) if finding.call >= 0 else ""
-        if isinstance(home, Tape) and finding.branch < 0:
-            return error_for(finding, call, other, home.position - home.positions)
+    def _error(self, finding: Finding, call: str, owner: Source) -> Exception:
+        other = _name(*self.ledger.note_of(finding.call)) if finding.call >= 0 else ""
+        if isinstance(owner, Tape) and finding.branch < 0:
+            return error_for(finding, call, other, _distant_part(owner))
         return error_for(finding, call, other, 0)
 
 
+def _distant_part(owner: Tape) -> int:
+    """Return what the ledger's positions lack, where a generator's does not fit in an int64."""
+    position = owner.position_unlocked
+    return position - ((position + 2**63) % 2**64 - 2**63)
+
+
 class Checker:
-    """The watcher of one home."""
+    """The watcher of one engine or bank."""
 
     def __init__(self, block: Block) -> None:
         self.block = block
-        self.is_replay = False  # whether the home may hold branches that were drawn again
+        self.is_replay = False  # whether it may hold branches that were drawn again
 
     def refuse(self, source: Source, user: str) -> NoReturn:
         """Raise for a user that would draw unseen."""
@@ -94,42 +107,63 @@ class Checker:
         )
         raise TypeError(f"{user} cannot be watched inside checking(): to check it, {way}")
 
+    def before_reading(self, source: Source) -> None:
+        """Allow a copy of the tapes, which draws nothing."""
+
     def __call__(self, source: Source, job: Job) -> Any:
-        name, block, counts = job[0], self.block, 0
+        """Do a job and judge it. If this raises, the caller puts the source back."""
+        name, block = job[0], self.block
         if name in DRAW_NOTHING:
-            return source["unwatched", job]
-        # A shuffle is judged before it changes anything, and by its order.
-        done = ("permutation", _shuffled_length(*job[1:]), 0) if name == "shuffle" else job
-        try:
-            result = source["unwatched", done]
-            if name in TABLE:
-                counts = getattr(result, "size", 1) // (source.count or 1)
-            else:
-                counts = job[2] if name == "branches" else 1
-            with block.lock:
-                if block.is_open:
-                    block.judge(source, job, sys._getframe(1), counts, result, self.is_replay)
-                if block.is_open and name in ("branches", "generator"):
-                    block.ledger.begin_runs(source, counts, self.is_replay, job[1])
-                    block.watch(job[1], self.is_replay or bool(np.any(source.directions < 0)))
-        except BaseException:
-            source["unwatched", ("advance", -counts)]
-            raise
-        if done is job:
+            return source.unwatched(job)
+        judged = _by_places(job) if name in ("choice", "permutation", "shuffle") else job
+        result = source.unwatched(judged)
+        if name in TABLE:
+            counts = getattr(result, "size", 1) // (source.count or 1)
+        else:
+            counts = job[2] if name == "branches" else 1
+        is_replay = name in BRANCHING and (self.is_replay or bool(np.any(source.directions < 0)))
+        with block.lock:
+            if block.is_open:
+                block.judge(source, job, sys._getframe(1), counts, result, self.is_replay)
+            if block.is_open and name in BRANCHING:
+                block.ledger.begin_runs(source, counts, self.is_replay, job[1])
+                block.watch(job[1], is_replay)
+        if judged is job:
             return result
-        source["unwatched", ("advance", -1)]
-        return source["unwatched", job]
+        source.unwatched(("advance", -1))
+        return source.unwatched(job)
 
 
 def _name(job: Job, statement: Statement) -> str:
     return f"{written(job)} at {statement.place}"
 
 
-def _shuffled_length(x: Any, axis: Any) -> int:
-    try:
-        return int(x.shape[axis] if isinstance(x, np.ndarray) else len(x))
-    except (TypeError, IndexError):
-        return 0  # and the shuffle itself then says why
+def _by_places(job: Job) -> Job:
+    """Return the job that picks the same places from a range, if those are what to compare.
+
+    A shuffle must be judged before it changes anything. Python objects may be rebuilt or changed on
+    the way back, and still be the right ones. Bad arguments are left for the job itself to report.
+    """
+    name, items, *others = job
+    axis = others[3 if name == "choice" else 0]
+    if name != "shuffle" and (
+        isinstance(items, int) or (items := np.asarray(items)).dtype != object
+    ):
+        return job
+    if isinstance(items, np.ndarray):
+        is_axis = isinstance(axis, int | np.integer) and -items.ndim <= axis < items.ndim
+        length = items.shape[axis] if is_axis else None
+    else:
+        length = len(items) if isinstance(items, Sized) else None
+    if length is None:
+        return ("permutation", 0, 0) if name == "shuffle" else job
+    return ("choice", length, *others) if name == "choice" else ("permutation", length, 0)
+
+
+def _shape_mark(shape: tuple[int, ...]) -> int:
+    """Return a number for a shape, or 0 for a flat one, which may stand for any."""
+    axes = tuple(length for length in shape if length != 1)
+    return hash(axes) | 1 if len(axes) > 1 else 0
 
 
 def _outcome(job: Job, result: Any) -> Any:
@@ -141,6 +175,8 @@ def _outcome(job: Job, result: Any) -> Any:
 
 def _comparable(result: Any) -> tuple[bytes, NDArray[Any]]:
     """Return a letter for the kind of a result, and a copy of it in 64-bit numbers."""
+    if type(result) is np.ndarray and result.dtype in KINDS:
+        return KINDS[result.dtype], result.copy()
     if result is None:
         return b"b", NO_VALUES
     kind = result.dtype.kind if isinstance(result, np.ndarray | np.generic) else "O"
@@ -151,42 +187,48 @@ def _comparable(result: Any) -> tuple[bytes, NDArray[Any]]:
     if kind in "biu" or (isinstance(result, int) and result.bit_length() < 64):
         return b"q", np.asarray(result).astype(np.int64, order="C")
     items = result.ravel().tolist() if isinstance(result, np.ndarray | np.generic) else [result]
-    return b"o", np.array([*map(_mark, items)], np.int64)
+    return b"o", np.array([*map(_mark, items)], np.int64).reshape(getattr(result, "shape", -1))
 
 
 def _mark(item: object) -> int:
-    try:
-        return hash(item) if item == item else 0
-    except (TypeError, ValueError):
-        return id(item)
+    """Return a number that equal items share. It is 0 for those that are told apart by identity."""
+    if isinstance(item, tuple):
+        return hash(tuple(map(_mark, item)))
+    is_value = isinstance(item, str | bytes | Number | date | timedelta)
+    return hash(item) if is_value and item == item else 0
 
 
 @contextmanager
-def checked(source: Source, rtol: float) -> Iterator[None]:
-    """Watch a source's home. Inside another block that covers it, only `rtol` changes."""
-    if isinstance(source.watcher, Checker):
-        block = source.watcher.block
-        outer, block.rtol = block.rtol, rtol
+def checked(source: Source, rtol: float, complete: bool) -> Iterator[None]:
+    """Watch a source. Inside another block that covers it, the record is that block's."""
+    if isinstance(watcher := source.watcher, Checker):
+        block = watcher.block
+        with block.lock:
+            outer, first_call = block.rtol, len(block.ledger) if block.is_open else 0
         try:
+            block.rtol = rtol
             yield
+            with block.lock:
+                if block.is_open:
+                    block.audit(first_call, outermost=False, complete=complete)
         finally:
             block.rtol = outer
         return
-    with source.lock:
-        if source.watcher:
-            raise RuntimeError("checking() cannot begin while some of these tapes are exported")
-        block = Block(source, rtol)
+    block = Block(rtol)
     try:
+        with source.lock:
+            if source.watcher:
+                raise RuntimeError("checking() cannot begin while some of these tapes are exported")
+            block.watch(source, is_replay=False)
         yield
-        with block.lock:
-            block.audit()
+        block.audit(0, outermost=True, complete=complete)
     finally:
         block.close()
 
 
 def checkers_of(sources: Iterable[Source]) -> list[Checker]:
     """Return the watchers of those that are being checked, which must all be of one block."""
-    found = [source.watcher for source in sources if isinstance(source.watcher, Checker)]
+    found = [watcher for source in sources if isinstance(watcher := source.watcher, Checker)]
     if any(checker.block is not found[0].block for checker in found):
         raise ValueError(
             "these branches are in different checking() blocks: join them first, and check that"

@@ -4,12 +4,20 @@ from .._core.ledger import Finding
 
 
 class ReversalError(RuntimeError):
-    """Inside `checking()`, a call did not undo its partner, or one was never undone."""
+    """The way back does not match the way forwards.
+
+    Inside `checking()`, a call did not undo its partner, or one was never undone. In a
+    `Trajectory`, a recomputed or undone state differs from the one that was kept.
+    """
 
     __module__ = "rund_bitgen"
 
 
 ORDER = "Make the same calls, last first."
+NOTHING_UNDONE = (
+    "this checking() block drew values and undid none, so nothing was checked. Was reverse() "
+    "forgotten? The way back must be inside the block too."
+)
 MESSAGES = {
     "UNDRAWN": (
         "{call} reads {slots} backwards, which no call in this block drew. "
@@ -23,6 +31,14 @@ MESSAGES = {
     "OTHER_PARAMETERS": (
         "{call} reads {slots} backwards, which {were} drawn by {other} with another result. "
         f"{ORDER[:-1]}, with the same parameters; if they differ only by rounding, raise rtol."
+    ),
+    "OTHER_SHAPE": (
+        "{call} reads {slots} backwards, which {were} drawn by {other} in another shape. "
+        f"{ORDER[:-1]}, with the same sizes."
+    ),
+    "NOT_UNDONE": (
+        "the block ended, and {other}, which drew {its_slots} of {tape}, was not undone. With "
+        "complete=True, undo every call: was reverse() forgotten?"
     ),
     "OTHER_TEXT": (
         "{call} repeats a forward statement, but reads {slots} backwards, which {were} drawn by "

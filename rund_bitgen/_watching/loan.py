@@ -12,7 +12,7 @@ from .._sources import RequestSource
 
 
 class Loan:
-    """The watcher of a home, some or all of whose tapes are exported."""
+    """The watcher of an engine or a bank, some or all of whose tapes are exported."""
 
     def __init__(self, source: Source) -> None:
         self._numbers, self._earlier = source.numbers, source.watcher
@@ -27,9 +27,11 @@ class Loan:
         if self._earlier:
             self._earlier.refuse(source, user)
 
+    before_reading = refuse
+
     def __call__(self, source: Source, job: tuple[Any, ...]) -> Any:
         self.refuse(source)
-        return source["unwatched", job]
+        return source.unwatched(job)
 
     def without(self, ended: "Loan") -> "Loan | None":
         """Return the watcher that is left when one of the loans has ended."""
@@ -44,8 +46,8 @@ class Loan:
 def lent(source: RequestSource) -> Iterator[NDArray[np.uint64]]:
     """Yield a copy of the tapes, and write it back."""
     with source.lock:
-        if source.watcher:
-            source.watcher.refuse(source, "exported()")
+        if watcher := source.watcher:
+            watcher.refuse(source, "exported()")
         before = source.tapes()
         tapes, loan = before.copy(), Loan(source)
         source.watcher = loan

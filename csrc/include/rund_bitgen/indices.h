@@ -41,26 +41,36 @@ static inline double rund_plain_weight(const void *row, size_t i) {
     return ((const double *)row)[i];
 }
 
-/* u total, kept below the total, to which it can round where that is subnormal. */
+/* Below this total, a share of it could be subnormal, and would be rounded coarsely. So the sums
+   are first multiplied by this scale, which is exact. */
+#define RUND_TINY_TOTAL 0x1p-960
+#define RUND_TINY_SCALE 0x1p200
+
+/* u total, kept below the total, which it can reach when rounding is upwards. */
 RUND_INLINE double rund_share_of(double total, double u) {
     double share = rund_rounded(u * total);
     return RUND_LIKELY(share < total) ? share : nextafter(total, 0);
 }
 
-/* The first i at which the running sum of the weights is above u times their total. */
-RUND_INLINE size_t rund_weighted(double u, rund_weight_reader *weight, const void *row,
-                                 size_t count) {
-    double total = 0, sum = 0;
-    for (size_t i = 0; i < count; i++)
-        total = rund_rounded(total + weight(row, i));
-    double share = rund_share_of(total, u);
+RUND_INLINE size_t rund_sums_up_to(double share, double scale, rund_weight_reader *weight,
+                                   const void *row, size_t count) {
+    double sum = 0;
     size_t passed = 0;
     /* A short row is read to its end, since leaving it early would be mispredicted. */
     for (size_t i = 0; i + 1 < count && (count <= 32 || passed == i); i++) {
         sum = rund_rounded(sum + weight(row, i));
-        passed += sum <= share;
+        passed += sum * scale <= share;
     }
     return passed;
+}
+
+/* The first i at which the running sum of the weights is above u times their total. */
+RUND_INLINE size_t rund_weighted(double u, double total, rund_weight_reader *weight,
+                                 const void *row, size_t count) {
+    if (RUND_LIKELY(total >= RUND_TINY_TOTAL))
+        return rund_sums_up_to(rund_share_of(total, u), 1, weight, row, count);
+    double share = rund_share_of(rund_rounded(total * RUND_TINY_SCALE), u);
+    return rund_sums_up_to(share, RUND_TINY_SCALE, weight, row, count);
 }
 
 #endif
