@@ -1,16 +1,18 @@
 """Large arrays from one generator."""
 
 import importlib
+import re
 import statistics
 import subprocess
 import sys
 import timeit
 from functools import partial
 from importlib.util import find_spec
+from itertools import chain
 
 import numpy as np
 from numpy.random import PCG64, PCG64DXSM, Generator
-from timing import Rows, duel, job, on_kernel, race, versus
+from timing import Job, Rows, duel, job, on_kernel, race, versus
 
 import rund_bitgen
 from rund_bitgen import Rund128, RundBitGen, _core, default_rng
@@ -41,28 +43,61 @@ REGIMES = [
     *["lognormal(3.0, 0.1)", "lognormal(0.0, 5.0)", "binomial(20, rates / 100)"],
 ]
 RATES = np.random.default_rng(0).uniform(0, 100, SMALL)
+RANDOMPACK = {  # its form of each call that it has
+    "random()": "unif()",
+    "uniform(-1.0, 2.0)": "unif(a=-1.0, b=2.0)",
+    "standard_normal()": "normal()",
+    "normal(1.0, 2.0)": "normal(mu=1.0, sigma=2.0)",
+    "standard_exponential()": "exp()",
+    "exponential(2.0)": "exp(scale=2.0)",
+    "integers(1000)": "int(0, 999, dtype='int64')",
+    "beta(2.0, 3.0)": "beta(a=2.0, b=3.0)",
+    "chisquare(3.0)": "chi2(nu=3.0)",
+    "f(4.0, 6.0)": "f(nu1=4.0, nu2=6.0)",
+    "gamma(2.0)": "gamma(shape=2.0)",
+    "gumbel()": "gumbel()",
+    "lognormal()": "lognormal()",
+    "pareto(3.0)": "pareto(xm=1.0, alpha=3.0)",
+    "standard_gamma(0.5)": "gamma(shape=0.5)",
+    "standard_t(5.0)": "t(nu=5.0)",
+    "weibull(1.5)": "weibull(shape=1.5)",
+}
 MKL_NAMES = {"random": "random_sample", "integers": "randint"}  # where they differ
 
 
+def mkl_job(call: str, size: int) -> list[Job]:
+    """Return MKL's job for a call, if it has one."""
+    name, _, arguments = call.partition("(")
+    if not find_spec("mkl_random") or re.search("[a-z]{2}", arguments):  # 1.5 can crash on arrays
+        return []
+    mkl = importlib.import_module("mkl_random").MKLRandomState(1, brng="SFMT19937")
+    return [job(f"{MKL_NAMES.get(name, name)}({arguments}", mkl, size)]
+
+
+def randompack_job(call: str, size: int, *, bitexact: bool) -> list[Job]:
+    """Return randompack's likewise."""
+    if not find_spec("randompack") or call not in RANDOMPACK:
+        return []
+    rng = importlib.import_module("randompack").Rng(bitexact=bitexact)
+    return [job(RANDOMPACK[call], rng, size)]
+
+
 def with_peers(call: str, size: int) -> list[str]:
-    """Race a call against NumPy, itself backwards, its other kernels, and MKL if installed."""
+    """Race a call against NumPy, itself backwards, any other peers, and its other kernels."""
     generators = [default_rng(1), np.random.default_rng(1), default_rng(1).reverse()]
     jobs = [job(call, g, size, rates=RATES) for g in generators]
-    if find_spec("mkl_random") and "rates" not in call:  # 1.5 can crash on an array with a size
-        mkl = importlib.import_module("mkl_random").MKLRandomState(1, brng="SFMT19937")
-        name, _, arguments = call.partition("(")
-        jobs.append(job(f"{MKL_NAMES.get(name, name)}({arguments}", mkl, size, rates=RATES))
-    ours, numpy, behind, *others = race(*jobs)
+    peers = [mkl_job(call, size), *(randompack_job(call, size, bitexact=b) for b in (False, True))]
+    ours, numpy, behind, *others = race(*jobs, *chain(*peers))
+    speeds = [f"{numpy / others.pop(0):.2f}x" if peer else "-" for peer in peers]
     kernels = [
-        on_kernel(name, duel(*jobs[:2]))()[-1] if name in _core.KERNELS else "-"
+        on_kernel(name, duel(*jobs[:2]))()[-1] if name in _core.KERNELS[1:] else "-"
         for name in ("avx2", "scalar")
     ]
-    mkl_speed = f"{numpy / others[0]:.2f}x" if others else "-"
-    return [*versus(ours, numpy, size), mkl_speed, *kernels, f"{ours / behind:.2f}x"]
+    return [*versus(ours, numpy, size), *speeds, *kernels, f"{ours / behind:.2f}x"]
 
 
 def own() -> Rows:
-    """Our own methods in ns a value: call, ours, NumPy, speed, MKL, AVX2, scalar, backwards."""
+    """Basics in ns: call, ours, NumPy, speed, MKL, randompack, bitexact, AVX2, scalar, back."""
     for call in OWN:
         yield f"`{call}`", partial(with_peers, call, SMALL)
     for call in OWN[::2]:
@@ -70,7 +105,7 @@ def own() -> Rows:
 
 
 def samplers() -> Rows:
-    """The other methods in ns a value: call, ours, NumPy, speed, MKL, AVX2, scalar, backwards."""
+    """Others in ns: call, ours, NumPy, speed, MKL, randompack, bitexact, AVX2, scalar, back."""
     rows = []
 
     def measure(call: str) -> list[str]:
@@ -87,7 +122,7 @@ def samplers() -> Rows:
 
 
 def regimes() -> Rows:
-    """Other parameters in ns a value: call, ours, NumPy, speed, MKL, AVX2, scalar, backwards."""
+    """Regimes in ns: call, ours, NumPy, speed, MKL, randompack, bitexact, AVX2, scalar, back."""
     for call in REGIMES:
         yield f"`{call}`", partial(with_peers, call, SMALL)
 

@@ -11,12 +11,30 @@ from timing import Rows, duel, job, race, versus
 import rund_bitgen
 from rund_bitgen import default_rng
 
+PARTICLES = 40_000
+
 
 def on_two_threads() -> list[str]:
     """Race the example's forward and backward sweeps, in ns a particle."""
     names = runpy.run_path(str(Path(__file__).parents[1] / "examples" / "particle_transport.py"))
     sweeps = "reversible(default_rng(1).branch(4000), np.full(50, 0.3))"
     return duel(*((f"set_num_threads({n}); {sweeps}", names) for n in (2, 1)), 4000)()
+
+
+def step_with_tapes(bank: rund_bitgen.Branches, x: np.ndarray) -> object:
+    """Move, kill and breed a population in which each particle has its own tape."""
+    x = x + bank.standard_normal()
+    alive, births = bank.random() > 0.1, bank.poisson(0.1)
+    return np.concatenate([bank[alive], bank.branch(births)]), np.concatenate(
+        [x[alive], np.repeat(x, births)]
+    )
+
+
+def step_with_numpy(rng: np.random.Generator, x: np.ndarray) -> object:
+    """The same on one generator."""
+    x = x + rng.standard_normal(len(x))
+    alive, births = rng.random(len(x)) > 0.1, rng.poisson(0.1, len(x))
+    return np.concatenate([x[alive], np.repeat(x, births)])
 
 
 def branches() -> Rows:
@@ -44,6 +62,15 @@ def branches() -> Rows:
     yield "`rng.branch_at(12345)`, beside the same", duel(job("branch_at(12345)", rng), fresh)
     many = job("branch(2000)", rng), job("spawn(2000)", numpy)
     yield "`rng.branch(2000)`, beside `spawn(2000)`", duel(*many)
+
+    ids = numpy.choice(10**6, SMALL, replace=False)
+    scattered = job("branch_at(ids)", rng, ids=ids), job(f"branch({SMALL})", rng)
+    yield "`branch_at(ids)`, scattered among 10^6, beside `branch(n)`", duel(*scattered, SMALL)
+    steps = [
+        ("step(g, x)", {"step": step, "g": g, "x": np.zeros(PARTICLES)})
+        for step, g in [(step_with_tapes, rng.branch(PARTICLES)), (step_with_numpy, numpy)]
+    ]
+    yield "a step of 40,000 particles, with births and deaths", duel(*steps, PARTICLES)
 
     def linearity() -> list[str]:
         large, small = race(*(job(f"branch(10**{n}).standard_normal()", rng) for n in (7, 6)))

@@ -42,6 +42,11 @@ def loops(body: str, *generators: object) -> list[tuple[str, dict[str, Any]]]:
     return jobs
 
 
+def loop_on(body: str, generator: object) -> tuple[str, dict[str, Any]]:
+    """Return the job for one generator."""
+    return loops(body, generator)[0]
+
+
 def draws(call: str) -> list[str]:
     """Race one loop on our generator, NumPy's, a branch, and ours backwards."""
     ours = default_rng(1)

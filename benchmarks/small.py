@@ -51,15 +51,17 @@ for step in [*steps, *steps[::-1]]:
 PARAMETERS = [(1.03 + i / 17, 0.1 + i / 20, 10 + i) for i in range(16)]
 
 
+def scalar_loop(call: str, generator: object) -> Job:
+    """Return the job that makes a call with each of the parameters."""
+    names = {"g": generator, "np": np, "parameters": PARAMETERS}
+    names |= {"ten": np.linspace(1, 5, 10), "deck": np.arange(1, 11)}
+    return f"for x, p, n in parameters: g.{call}", names
+
+
 def changing(call: str) -> Measure:
     """Return what races a call against NumPy's."""
-
-    def loop(generator: object) -> Job:
-        names = {"g": generator, "np": np, "parameters": PARAMETERS}
-        names |= {"ten": np.linspace(1, 5, 10), "deck": np.arange(1, 11)}
-        return f"for x, p, n in parameters: g.{call}", names
-
-    return duel(loop(default_rng(1)), loop(np.random.default_rng(1)), len(PARAMETERS))
+    jobs = (scalar_loop(call, g) for g in (default_rng(1), np.random.default_rng(1)))
+    return duel(*jobs, len(PARAMETERS))
 
 
 def scalars() -> Rows:

@@ -10,6 +10,7 @@ import arrays
 import branching
 import choices
 import compiled
+import inversion
 import numpy as np
 import paths
 import small
@@ -22,7 +23,7 @@ SUITES = {
     for suite in (
         *(arrays.own, arrays.samplers, arrays.regimes, arrays.scaling, arrays.bits, arrays.stream),
         *(small.scalars, small.calls, small.replay, trajectories.trajectory),
-        *(choices.choices, branching.branches, branching.checking),
+        *(choices.choices, inversion.inversion, branching.branches, branching.checking),
         *(compiled.jitted, compiled.rollbacks, compiled.cpp, paths.paths, paths.scalar_path),
     )
 }

@@ -100,9 +100,14 @@ LIKE_NUMPYS = [
     *(call("zipf", a) for a in (1.8, 4.0)),
 ]
 
-ONE_SLOT_A_VALUE = OWN + LIKE_NUMPYS
+BY_INVERSION = [
+    *(call("poisson", lam, method="inv") for lam in (3.0, 100.0, 1e6, 1e17)),
+    *(call("binomial", *p, method="inv") for p in [(20, 0.3), (1000, 0.7), (10**15, 0.4)]),
+]
 
-NUMPYS_METHODS = [each for each in ONE_SLOT_A_VALUE if each.name != "categorical"]
+ONE_SLOT_A_VALUE = OWN + LIKE_NUMPYS + BY_INVERSION
+
+NUMPYS_METHODS = [each for each in OWN + LIKE_NUMPYS if each.name != "categorical"]
 
 _CHANCES = [0.1, 0.0, 0.25, 0.3, 0.05, 0.3]
 # Each of our own one-slot-a-call methods, once in each regime of its algorithm.
@@ -133,6 +138,12 @@ ONE_SLOT_A_CALL = [
     call("permutation", 30),
     call("permuted", [[1, 2, 3, 4], [5, 6, 7, 8]], axis=1),
 ]
+
+
+def method_of(source, name):
+    """Return a method by the name of its row in the table, such as "poisson" or "poisson_inv"."""
+    options = {"method": "inv"} if name.endswith("_inv") else {}
+    return partial(getattr(source, name.removesuffix("_inv")), **options)
 
 
 def same(found, expected):

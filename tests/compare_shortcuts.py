@@ -8,7 +8,7 @@ import sys
 
 import model
 import numpy as np
-from cases import each_kernel
+from cases import each_kernel, method_of
 
 from rund_bitgen import _core, default_rng
 from rund_bitgen._generator import viewing
@@ -39,6 +39,7 @@ REGIMES = {
     "binomial by BTPE, wide": ("binomial", trials(4, 15), between(0.01, 0.99)),
     "binomial, mixed": ("binomial", trials(0, 4), between(0, 1)),
     "binomial, mixed and rare": ("binomial", trials(3, 12), decades(-12, -1)),
+    "binomial by inversion": ("binomial_inv", trials(0, 5), between(0, 1)),
     "chisquare": ("chisquare", decades(-1, 3)),
     "exponential": ("exponential", SCALE),
     "f": ("f", DF, SHAPE),
@@ -63,6 +64,7 @@ REGIMES = {
     "poisson, small": ("poisson", decades(-2, 1)),
     "poisson, large": ("poisson", decades(1, 3)),
     "poisson, any": ("poisson", decades(0, 16)),
+    "poisson by inversion": ("poisson_inv", decades(-2, 4.2)),
     "power": ("power", SHAPE),
     "rayleigh": ("rayleigh", SCALE),
     "standard_cauchy": ("standard_cauchy",),
@@ -84,7 +86,7 @@ def defined(source, name, parameters, shape, **size):
     """Draw by the definition alone: on the scalar kernel, with arrays, which no table serves."""
     _core.select_kernel("scalar")
     try:
-        return getattr(source, name)(*(np.broadcast_to(p, shape) for p in parameters), **size)
+        return method_of(source, name)(*(np.broadcast_to(p, shape) for p in parameters), **size)
     finally:
         _core.select_kernel(_core.KERNEL)
 
@@ -146,7 +148,7 @@ def differences(regime, count, picker, arrays=False):
     kernels = _core.KERNELS[: 1 if count > 10**5 and seed % 16 else None]
     return sum(
         np.count_nonzero(
-            getattr(source(), name)(*parameters, size=size).view(np.uint64) != expected
+            method_of(source(), name)(*parameters, size=size).view(np.uint64) != expected
         )
         for kernel in each_kernel()
         if kernel in kernels

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cases import BIT_GENERATORS, LIKE_NUMPYS, OWN, OWN_CALLS, call
+from cases import BIT_GENERATORS, ONE_SLOT_A_VALUE, OWN, OWN_CALLS, call
 
 from rund_bitgen import BrownianPath, Trajectory, default_rng
 
@@ -22,7 +22,7 @@ SMALL_CALLS = [
     call("poisson", 3.0),
 ]
 
-CASES = {f"Rund128 {each}": ("Rund128", each) for each in OWN + LIKE_NUMPYS}
+CASES = {f"Rund128 {each}": ("Rund128", each) for each in ONE_SLOT_A_VALUE}
 CASES |= {f"{kind} {each}": (kind, each) for kind in BIT_GENERATORS for each in SMALL_CALLS}
 CASES |= {f"Rund128 {each}": ("Rund128", each) for each in OWN_CALLS}
 CASES |= {f"RundBitGen {OWN[-1]}": ("RundBitGen", OWN[-1])}

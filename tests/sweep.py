@@ -9,6 +9,7 @@ import math
 import sys
 
 import numpy as np
+from cases import method_of
 from laws import CDFS
 from mpmath import mp, mpf
 from scipy import special
@@ -51,6 +52,7 @@ RANGES = {
     "wald": [SHAPES, POSITIVE],
     "zipf": [[1 + x for x in [2.0**-52, 0.05, *SHAPES] if x > 2e-16]],
 }
+RANGES |= {f"{name}_inv": RANGES[name] for name in ("binomial", "poisson")}
 
 
 def exact(number):
@@ -62,7 +64,7 @@ def chance_up_to(name, parameters, value):
     """Return bounds on the chance of a result up to `value`, allowing for its rounding."""
 
     def cdf(x):
-        return min(max(float(CDFS[name](x, *map(exact, parameters))), 0), 1)
+        return min(max(float(CDFS[name.removesuffix("_inv")](x, *map(exact, parameters))), 0), 1)
 
     if isinstance(value, int):
         return [1 if value == 2**63 - 1 else cdf(mpf(value))] * 2
@@ -119,7 +121,7 @@ def grid(name, points):
         parameters = sorted(parameters) if name in ("triangular", "uniform") else parameters
         try:
             with np.errstate(all="ignore"):
-                getattr(np.random.default_rng(0), name)(*parameters, size=0)
+                getattr(np.random.default_rng(0), name.removesuffix("_inv"))(*parameters, size=0)
         except (ValueError, OverflowError):
             continue
         if name != "uniform" or parameters[0] < parameters[1]:
@@ -128,7 +130,7 @@ def grid(name, points):
 
 def sweep(name, points):
     """Return the faults at each of the parameters tried."""
-    draw = getattr(default_rng(1), name)
+    draw = method_of(default_rng(1), name)
     return {p: faults(name, p, draw(*p, size=COUNT)) for p in grid(name, points)}
 
 

@@ -46,7 +46,9 @@ def test_signature_and_docstring(name):
         theirs = inspect.signature(getattr(np.random.default_rng(1), name)).parameters
     except ValueError:
         pytest.skip("this NumPy does not publish signatures")
-    found = inspect.signature(ours).parameters
+    found = dict(inspect.signature(ours).parameters)
+    if name in ("poisson", "binomial"):
+        assert found.pop("method").kind is inspect.Parameter.KEYWORD_ONLY
     assert [(p.name, p.kind, p.default) for p in found.values()] == [
         (p.name, p.kind, p.default) for p in theirs.values()
     ]

@@ -67,6 +67,8 @@ def test_jitted_code_in_any_mode(set_mode):
 
     def draw(g):
         ours = g.uniform(0.1, 0.7), g.normal(1, 2), g.normal(), g.exponential(0.3)
+        ours = *ours, g.rayleigh(0.3), g.weibull(1.5), g.logistic(1, 0.3)
+        ours = *ours, g.triangular(-1, 0.1, 0.7)
         return (*ours, g.laplace(1, 2), g.gumbel(), g.gamma(0.4), g.standard_t(3), g.wald(1, 2))
 
     (jitted := njit(draw))(default_rng(1))

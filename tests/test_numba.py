@@ -376,6 +376,7 @@ def test_identity_is_as_in_python():
 
 INLINE = ["random()", "uniform(-0.1, x)", "standard_normal()", "normal(0.1, x)", "exponential(x)"]
 INLINE += ["standard_exponential()", "standard_normal(None, np.float32)", "integers(-5, 2**62)"]
+INLINE += ["rayleigh(x)", "weibull(x)", "logistic(0.1, x)", "triangular(-1.0, 0.0, x)"]
 
 
 @pytest.mark.parametrize("fastmath", [False, True])
@@ -393,7 +394,9 @@ def test_inline_draws_give_the_definitions_bits(fastmath):
         assert same(found, expected)
         assert pickle.dumps(jitted) == pickle.dumps(plain)
     for code in loop.inspect_llvm().values():
-        assert not [line for line in code.splitlines() if "@rund_" in line and "double" in line]
+        calls = [line for line in code.splitlines() if "call " in line and "@rund_" in line]
+        assert calls
+        assert not [line for line in calls if "call fast" in line]
 
 
 def test_an_inline_draw_stops_at_either_end_of_a_branch():

@@ -6,7 +6,7 @@ from itertools import islice
 import model
 import numpy as np
 import pytest
-from cases import each_kernel, same
+from cases import each_kernel, method_of, same
 from compare_shortcuts import REGIMES, branches_with, defined, differences, edges
 
 from rund_bitgen import default_rng
@@ -24,7 +24,7 @@ def margined(names, those):
 
 def agree_on(words, name, parameters):
     expected = defined(branches_with(*words), name, parameters, words.shape[1])
-    found = [getattr(branches_with(*words), name)(*parameters) for _ in each_kernel()]
+    found = [method_of(branches_with(*words), name)(*parameters) for _ in each_kernel()]
     return all(same(each, expected) for each in found)
 
 
@@ -47,7 +47,7 @@ DECIDING = [
 ]
 WEDGES = ["normal", "exponential", "rayleigh"]  # our two, and NumPy's exponential
 NARROW = {*DECIDING} - {"geometric by table", "poisson, small", "binomial by table, rare"}
-BINOMIALS = [regime for regime in REGIMES if regime.startswith("binomial")]
+BINOMIALS = [regime for regime in REGIMES if REGIMES[regime][0] == "binomial"]
 
 
 @pytest.mark.parametrize("regime", margined([*DECIDING, "triangular", "wald"], NARROW))
@@ -136,5 +136,5 @@ def test_a_batch_with_extreme_parameters_among_the_others(regime):
             except (ValueError, OverflowError):
                 continue
             for _ in each_kernel():
-                found = getattr(default_rng(1), name)(*parameters)
+                found = method_of(default_rng(1), name)(*parameters)
                 assert np.array_equal(found, expected, equal_nan=True), (extreme, j)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from cases import ROOT, python, same
 from numpy.random import SeedSequence
-from scipy import stats
+from scipy import special, stats
 
 import rund_bitgen
 from rund_bitgen import BrownianPath, CoupledLCG, Recurrence, ReversalError, default_rng
@@ -279,18 +279,28 @@ def test_some_branches_are_turned_through_a_view():
     assert b.direction.tolist() == [-1, 1, -1]
 
 
+def variance_of_a_difference(draw, parameter):
+    low, high = (draw(default_rng(1), parameter * side) for side in (1, 1.01))
+    return (high - low).var()
+
+
 @pytest.mark.parametrize(
-    ("name", "law", "edge"),
-    [("poisson", stats.poisson, 10), ("gamma", stats.gamma, 1), ("geometric", stats.geom, 1 / 3)],
+    ("name", "parameter", "others", "least"),
+    [("poisson", 30, {}, 20), ("poisson", 1000, {}, 150), ("binomial", 0.3, {"n": 1000}, 150)],
 )
-def test_common_random_numbers_where_a_sampler_changes_method(name, law, edge):
-    def correlation(draw, middle):
-        pair = [draw(default_rng(1), middle * side) for side in (0.999, 1.001)]
-        return np.corrcoef(pair)[0, 1]
+def test_common_random_numbers_need_inversion(name, parameter, others, least):
+    def variance(method):
+        def draw(rng, x):
+            return getattr(rng, name)(*others.values(), x, 200_000, method=method)
 
-    def own(rng, parameter):
-        return getattr(rng, name)(parameter, size=20_000)
+        return variance_of_a_difference(draw, parameter)
 
-    assert correlation(own, 1.5 * edge) > 0.9
-    assert correlation(own, edge) < 0.5
-    assert correlation(lambda rng, x: law.ppf(rng.random(20_000), x), edge) > 0.99
+    assert variance("default") > least * variance("inv")
+
+
+def test_common_random_numbers_for_another_law():
+    usual = variance_of_a_difference(lambda rng, shape: rng.gamma(shape, size=100_000), 2)
+    inverted = variance_of_a_difference(
+        lambda rng, shape: special.gammaincinv(shape, rng.random(100_000)), 2
+    )
+    assert usual > 20 * inverted

@@ -18,7 +18,7 @@ enum { RUND_MAX_LANES = 32 }; /* a multiple of every kernel's lane count */
    8 and 32, but not for 16: a new lane count must be checked. */
 typedef struct {
     uint64_t x[RUND_MAX_LANES], y[RUND_MAX_LANES];
-    rund_affine stride;
+    rund_affine step, stride; /* by one slot, and by the lane count */
 } rund_lanes;
 
 /* DXSM wants x | 1. An even stride keeps each lane's parity, so the vector kernels carry x | 1

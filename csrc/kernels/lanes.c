@@ -9,6 +9,7 @@ const rund_kernel *rund_open_lanes_at(rund_lanes *lanes, rund_u128 state, rund_a
     if (count < FEWEST_FOR_LANES)
         return NULL;
     const rund_kernel *kernel = rund_selected_kernel;
+    lanes->step = step;
     for (size_t i = 0; i < kernel->lane_count; i++) {
         lanes->x[i] = state.low;
         lanes->y[i] = state.high;

@@ -44,7 +44,9 @@ static rund_reading read_options(rund_call *call, PyObject *key, Py_ssize_t at, 
         PyObject *method = PyTuple_GetItem(key, ++at);
         if (!PyUnicode_CheckExact(method))
             return RUND_NOT_PLAIN;
-        inverse = PyUnicode_CompareWithASCIIString(method, "zig"); /* as NumPy: any other word */
+        inverse = PyUnicode_CompareWithASCIIString(method, request->row->about.usual_method);
+        if (inverse && PyUnicode_CompareWithASCIIString(method, "inv"))
+            return RUND_NOT_PLAIN;
     }
     if (options & RUND_ENDPOINT) {
         PyObject *endpoint = PyTuple_GetItem(key, ++at);

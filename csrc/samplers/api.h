@@ -41,19 +41,23 @@ typedef struct {
     const rund_rule *rules[3]; /* NULL past the last parameter */
     const char *relation;      /* in words, what must hold between the parameters, or NULL */
     int options;
+    const char *usual_method; /* the word for method= that is not "inv", where it has that option */
 } rund_distribution;
 
 /* NULL past the last. The methods come first, and then their variants. */
 const rund_distribution *rund_distribution_at(size_t index);
 /* Whether the row allows each of `count` sets of three parameters. */
 bool rund_all_valid(const rund_distribution *method, const rund_value *parameters, size_t count);
-/* The `layers` of our normal's ziggurat or of our exponential's, for jitted code. */
-const uint64_t *rund_layers_of(bool normal);
-/* For what jitted code leaves of its inline draws: whether two parameters are valid, and the value
-   of a slot of Rund128. Both depend on their arguments alone. */
-uint64_t rund_takes(const rund_distribution *method, uint64_t p, uint64_t q);
+/* For jitted code's inline draws: the layers of our normal's ziggurat, our exponential's and
+   NumPy's exponential's; and the log and the pow that the definitions call. */
+extern const void *const rund_jitted_layers[3];
+extern double (*const rund_log)(double);
+extern double (*const rund_pow)(double, double);
+/* For what those draws leave undone: whether the parameters are valid, and the value of a slot of
+   Rund128. Both depend on their arguments alone. */
+uint64_t rund_takes(const rund_distribution *method, uint64_t p, uint64_t q, uint64_t r);
 uint64_t rund_value_at(const rund_distribution *method, uint64_t word, uint64_t key, uint64_t p,
-                       uint64_t q);
+                       uint64_t q, uint64_t r);
 /* The one that serves dtype=float32, method="inv" or both. */
 const rund_distribution *rund_variant(const rund_distribution *method, bool float32, bool inverse);
 

@@ -13,19 +13,25 @@
 /* gamma.c and gamma_float32.c */
 rund_definition rund_sample_standard_gamma, rund_sample_standard_gamma_float32, rund_sample_gamma,
     rund_sample_chisquare, rund_sample_beta, rund_sample_f, rund_sample_standard_t,
-    rund_sample_noncentral_chisquare, rund_sample_noncentral_f;
+    rund_sample_noncentral_chisquare, rund_sample_noncentral_f, rund_sample_negative_binomial;
 double rund_next_gamma(rund_side_stream *side, double shape);
 /* Past this shape, a double cannot hold the method's V finely enough. */
 #define RUND_HUGE_SHAPE 1e22
 
 /* poisson.c */
-rund_definition rund_sample_poisson, rund_sample_negative_binomial;
+rund_definition rund_sample_poisson;
 int64_t rund_next_poisson(rund_side_stream *side, double rate);
 #define RUND_PTRS_RATE 10   /* the least for the rejection method */
 #define RUND_LARGE_RATE 1e8 /* past which its test is rearranged */
 
 /* binomial.c; see binomial.h too */
 rund_definition rund_sample_binomial;
+
+/* inversion.c */
+rund_definition rund_sample_poisson_inv, rund_sample_binomial_inv;
+rund_value rund_poisson_inv_from(double u, const rund_value *parameters);
+rund_value rund_binomial_inv_from(double u, const rund_value *parameters);
+#define RUND_SUMMED_MEAN 14 /* below which they sum the probabilities from 0 */
 
 /* counts.c */
 rund_definition rund_sample_geometric, rund_sample_logseries, rund_sample_zipf;

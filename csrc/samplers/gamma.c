@@ -135,3 +135,10 @@ rund_value rund_sample_noncentral_f(rund_slot slot, const rund_value *p) {
     variate bottom = next_half_chisquare(&side, p[1].real);
     return rund_real(ratio(top, p[0].real, bottom, p[1].real));
 }
+
+/* A Poisson count whose rate is a gamma. */
+rund_value rund_sample_negative_binomial(rund_slot slot, const rund_value *p) {
+    rund_side_stream side = rund_side_open(slot);
+    double rate = (1 - p[1].real) / p[1].real * next_gamma(&side, p[0].real).value;
+    return rund_count(rund_next_poisson(&side, rate));
+}

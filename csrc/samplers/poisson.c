@@ -1,4 +1,4 @@
-/* The Poisson distribution, and its gamma mixture. */
+/* The Poisson distribution. */
 #include "definitions.h"
 
 /* How many uniforms can be multiplied while the product stays above exp(-rate). */
@@ -78,10 +78,4 @@ int64_t rund_next_poisson(rund_side_stream *side, double rate) {
 rund_value rund_sample_poisson(rund_slot slot, const rund_value *p) {
     rund_side_stream side = rund_side_open(slot);
     return rund_count(next_poisson(&side, p[0].real));
-}
-
-rund_value rund_sample_negative_binomial(rund_slot slot, const rund_value *p) {
-    rund_side_stream side = rund_side_open(slot);
-    double rate = (1 - p[1].real) / p[1].real * rund_next_gamma(&side, p[0].real);
-    return rund_count(rund_next_poisson(&side, rate));
 }

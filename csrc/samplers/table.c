@@ -166,10 +166,12 @@ RUND_VARIANTS(FUNCTIONS)
 #define IS_INLINE(method)                                                                          \
     (IS_ROW(method, random) || IS_ROW(method, uniform) || IS_ROW(method, standard_normal) ||       \
      IS_ROW(method, normal) || IS_ROW(method, standard_exponential) ||                             \
-     IS_ROW(method, exponential))
+     IS_ROW(method, exponential) || IS_ROW(method, rayleigh) || IS_ROW(method, weibull) ||         \
+     IS_ROW(method, logistic) || IS_ROW(method, triangular))
 
 #define TAKES(...) .about.rules = {__VA_ARGS__}
 #define OPTIONS(flags) .about.options = flags
+#define INVERSE(usual, variant) .about.usual_method = usual, .inverse = RUND_ROW_##variant
 #define PROVIDED(check, text) .related = check, .about.relation = text
 #define ENTRY(method, type, ...)                                                                   \
     {.about.name = #method,                                                                        \
@@ -204,17 +206,17 @@ bool rund_all_valid(const rund_distribution *method, const rund_value *parameter
     return true;
 }
 
-const uint64_t *rund_layers_of(bool normal) {
-    return normal ? rund_normal_ziggurat.layers : rund_exponential_ziggurat.layers;
-}
+const void *const rund_jitted_layers[3] = {
+    rund_normal_ziggurat.layers, rund_exponential_ziggurat.layers, rund_numpy_exponential_layers};
 
-uint64_t rund_takes(const rund_distribution *method, uint64_t p, uint64_t q) {
-    uint64_t r = 0;
+double (*const rund_log)(double) = log;
+double (*const rund_pow)(double, double) = pow;
+
+uint64_t rund_takes(const rund_distribution *method, uint64_t p, uint64_t q, uint64_t r) {
     return rund_is_valid(rund_row_of(method), PARAMETERS);
 }
 
 uint64_t rund_value_at(const rund_distribution *method, uint64_t word, uint64_t key, uint64_t p,
-                       uint64_t q) {
-    uint64_t r = 0;
+                       uint64_t q, uint64_t r) {
     return rund_row_of(method)->definition((rund_slot){word, key}, PARAMETERS).word;
 }

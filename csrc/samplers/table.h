@@ -12,7 +12,8 @@
 // clang-format off
 #define RUND_METHODS(ROW) \
     ROW(beta,                 'd', TAKES(&positive, &positive)) \
-    ROW(binomial,             'q', TAKES(&count, &probability)) \
+    ROW(binomial,             'q', TAKES(&count, &probability), \
+        OPTIONS(RUND_METHOD), INVERSE("default", binomial_inv)) \
     ROW(categorical,          'q', TAKES(&weights), .from_unit = rund_categorical_from, \
         .about.relation = "weights >= 0, with a positive, finite sum in each row") \
     ROW(chisquare,            'd', TAKES(&positive)) \
@@ -36,14 +37,15 @@
     ROW(noncentral_f,         'd', TAKES(&positive, &positive, &non_negative)) \
     ROW(normal,               'd', TAKES(&real, &non_negative), .basic = RUND_NORMALS) \
     ROW(pareto,               'd', TAKES(&positive)) \
-    ROW(poisson,              'q', TAKES(&rate)) \
+    ROW(poisson,              'q', TAKES(&rate), OPTIONS(RUND_METHOD), \
+        INVERSE("default", poisson_inv)) \
     ROW(power,                'd', TAKES(&positive)) \
     ROW(random,               'd', OPTIONS(RUND_DTYPE | RUND_OUT), .basic = RUND_UNITS, \
         .from_unit = rund_random_from, .float32 = RUND_ROW_random_float32) \
     ROW(rayleigh,             'd', TAKES(&non_negative)) \
     ROW(standard_cauchy,      'd', OPTIONS(0)) \
     ROW(standard_exponential, 'd', OPTIONS(RUND_DTYPE | RUND_METHOD | RUND_OUT), \
-        .basic = RUND_EXPONENTIALS, .inverse = RUND_ROW_inverse_exponential) \
+        .basic = RUND_EXPONENTIALS, INVERSE("zig", inverse_exponential)) \
     ROW(standard_gamma,       'd', TAKES(&non_negative), OPTIONS(RUND_DTYPE | RUND_OUT), \
         .float32 = RUND_ROW_standard_gamma_float32) \
     ROW(standard_normal,      'd', OPTIONS(RUND_DTYPE | RUND_OUT), .basic = RUND_NORMALS) \
@@ -59,6 +61,9 @@
 
 /* What a method's options select. Where there is no variant, a float32 is the double, rounded. */
 #define RUND_VARIANTS(ROW) \
+    ROW(binomial_inv,                'q', TAKES(&count, &probability), \
+        .from_unit = rund_binomial_inv_from) \
+    ROW(poisson_inv,                 'q', TAKES(&rate), .from_unit = rund_poisson_inv_from) \
     ROW(inverse_exponential,         'd', .float32 = RUND_ROW_inverse_exponential_float32) \
     ROW(inverse_exponential_float32, 'd', OPTIONS(0)) \
     ROW(random_float32,              'd', .basic = RUND_SHORT_UNITS) \

@@ -22,9 +22,10 @@ static void by_table(const rund_inversion *t, bool failures, const rund_batch *b
     int64_t origin = failures ? t->n : 0, step = failures ? -1 : 1;
     if (!memo->ready)
         tabulate(t, memo);
+    int shift = memo->cell_shift;
     RUND_UNROLL
     for (size_t i = 0, count = batch->count; i < count; i++) {
-        int64_t x = rund_search(memo, batch->words[i]);
+        int64_t x = rund_search(memo, shift, batch->words[i]);
         if (!RUND_LIKELY(x != RUND_UNSURE))
             x = invert_at(rund_slot_at(batch, i), t);
         out[i].integer = origin + step * x;

@@ -32,9 +32,10 @@ static void by_guide(const rund_batch *batch, const rund_value *chance, rund_mem
             memo->reals[sums++] = sum;
         rund_search_prepare(memo, sums);
     }
+    int shift = memo->cell_shift;
     RUND_UNROLL
     for (size_t i = 0, count = batch->count; i < count; i++) {
-        int64_t failures = rund_search(memo, batch->words[i]);
+        int64_t failures = rund_search(memo, shift, batch->words[i]);
         out[i] = RUND_LIKELY(failures != RUND_UNSURE)
                      ? rund_count(failures + 1)
                      : rund_sample_geometric(rund_slot_at(batch, i), chance);

@@ -4,12 +4,21 @@
 
 #include "samplers/table.h"
 
+enum {
+    RUND_MEMO_REALS = 1024,
+    RUND_MEMO_CELL_BITS = 12,
+    RUND_MEMO_CELLS = 1 << RUND_MEMO_CELL_BITS
+};
+
 /* Room for a table that lasts for one call, of a sampler whose parameters are scalars. */
 typedef struct rund_memo {
     size_t total; /* the values that the call draws, to judge whether a table would pay */
     bool ready;
-    double reals[256];
-    uint8_t bytes[1024];
+    double reals[RUND_MEMO_REALS];
+    /* For search.h, and the count that its first sum goes with. */
+    uint16_t cells[RUND_MEMO_CELLS];
+    int cell_shift;
+    int64_t first_count;
 } rund_memo;
 
 /* Some of a batch's side streams with their one parameter, and where each came from. */
@@ -28,6 +37,7 @@ typedef bool rund_shortcut(rund_batch *batch, const rund_parameters *p, rund_val
 extern rund_shortcut *const rund_scalar_shortcuts[RUND_ROWS];
 
 rund_shortcut rund_binomials_in_a_batch, rund_categoricals_in_a_batch, rund_geometrics_in_a_batch,
-    rund_hypergeometrics_in_a_batch, rund_integers_in_a_batch, rund_zipfs_in_a_batch;
+    rund_hypergeometrics_in_a_batch, rund_integers_in_a_batch, rund_zipfs_in_a_batch,
+    rund_inverted_binomials_in_a_batch, rund_inverted_poissons_in_a_batch;
 
 #endif

@@ -174,7 +174,8 @@ void rund_fill_from_tape(rund_workspace *workspace, rund_engine *engine, size_t 
             rescale(workspace, start + at, count, values);
             rund_deliver(request, values, count, out);
         } else {
-            kernel->keys(lanes.x[0], b, count, workspace->batch.keys);
+            if (!request->row->from_unit) /* which needs the word alone */
+                kernel->keys(lanes.x[0], b, count, workspace->batch.keys);
             kernel->words(&lanes, count, (rund_value *)workspace->batch.words);
             if (!sample(workspace, start + at, count, out))
                 kernel = NULL;

@@ -18,7 +18,9 @@ SOURCE_DIGEST = text(lib.rund_source_digest)
 def symbols() -> dict[str, int]:
     """Return the addresses that it links to, by name."""
     found = {name: ffi.addressof(lib, f"rund_{name}") for name in FUNCTIONS}
-    found["normal_layers"], found["exponential_layers"] = map(lib.rund_layers_of, (True, False))
+    found |= {"log": lib.rund_log, "pow": lib.rund_pow}
+    for at, name in enumerate(["normal", "exponential", "numpy_exponential"]):
+        found[f"{name}_layers"] = lib.rund_jitted_layers[at]
     for row in DISTRIBUTIONS:
         parts = {"row": row, "draw": row.draw, "draw_branch": row.draw_branch}
         found |= {f"{part}_{text(row.name)}": pointer for part, pointer in parts.items()}

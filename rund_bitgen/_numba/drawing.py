@@ -52,6 +52,14 @@ def _result_type(row: Row, kind: Any) -> np.dtype[Any]:
     return np.dtype(found.name)
 
 
+def _is_inverse(row: Row, kinds: dict[str, Any]) -> bool:
+    if "method" not in kinds:
+        return False
+    if not isinstance(kinds["method"], types.StringLiteral):
+        raise TypingError('in jitted code, method must be written out, as in method="inv"')
+    return row.checked_method(kinds["method"].literal_value) == "inv"
+
+
 class Call:
     """One call of a method, from the types of its arguments. Making it checks them."""
 
@@ -61,13 +69,11 @@ class Call:
             raise TypingError(
                 "out is not offered in jitted code: use out[:] = ..., with size=out.shape"
             )
-        if not isinstance(way := kinds.get("method", types.literal("zig")), types.StringLiteral):
-            raise TypingError('in jitted code, method must be written out: use "zig" or "inv"')
         if not row.has_weights:
             _check_parameters(row, kinds)
         self.row_axes = weights_axes("weights", kinds["weights"]) - 1 if row.has_weights else 0
         self.dtype = _result_type(row, kinds["dtype"]) if "dtype" in kinds else np.dtype(row.dtype)
-        self.variant = variant(row.native, self.dtype == np.float32, way.literal_value != "zig")
+        self.variant = variant(row.native, self.dtype == np.float32, _is_inverse(row, kinds))
 
         axes = size_axes(kinds["size"]) + (tapes == BRANCHES)
         self.has_shape = kinds["size"] != types.none or tapes == BRANCHES

@@ -6,6 +6,7 @@ slot, in calls that touch no memory, so a loop can keep a tape in registers.
 
 import struct
 from collections.abc import Callable, Sequence
+from functools import partial, reduce
 from typing import Any
 
 from llvmlite import ir
@@ -22,8 +23,9 @@ MAP = ir.VectorType(WORD, 4).as_pointer()  # a rund_affine
 A = WideRecurrence(0).a
 C = pow(A, -1, 2**128)
 LAYERS = 1024
-# `fastmath` gives its flags to every operation that has none. This one changes no sum or product.
-EXACT = ("afn",)
+# `fastmath` gives its flags to every operation that has none. The first of these changes no sum,
+# product or quotient, and the second no square root.
+EXACT, ROUNDED = ("afn",), ("nsz",)
 
 
 class Fields:
@@ -87,6 +89,12 @@ def _is_up_to(builder: Any, real: Any, limit: float) -> Any:
     return builder.icmp_unsigned("<=", builder.bitcast(real, WORD), WORD(bits))
 
 
+def _is_usual(builder: Any, real: Any) -> Any:
+    """Say whether a number is positive, and far from underflow and overflow."""
+    above_least = builder.sub(builder.bitcast(real, WORD), WORD((1023 - 900) << 52))
+    return builder.icmp_unsigned("<", above_least, WORD(1800 << 52))
+
+
 def _random(code: Code, word: Any) -> tuple[Any, Any]:
     value = code.builder.fmul(_place(code.builder, word), REAL(2.0**-53), flags=EXACT)
     return value, cgutils.true_bit
@@ -133,6 +141,74 @@ def _normal(code: Code, word: Any, loc: Any, scale: Any) -> tuple[Any, Any]:
     return code.builder.fadd(loc, value, flags=EXACT), sure
 
 
+def _call(code: Code, name: str, *reals: Any) -> Any:
+    """Call the C library's function that the core calls. LLVM could swap its own for another."""
+    # A struct of one double is returned as a double is, and Numba puts no fast-math flags on it.
+    result = code.call(f"rund_{name}", *reals, result=ir.LiteralStructType([REAL]), pure=True)
+    return code.builder.extract_value(result, 0)
+
+
+def _root(builder: Any, real: Any) -> Any:
+    return builder.call(
+        builder.module.declare_intrinsic("llvm.sqrt", [REAL]), [real], fastmath=ROUNDED
+    )
+
+
+def _numpys_exponential(code: Code, word: Any) -> tuple[Any, Any]:
+    """Follow `rund_numpy_try`. A layer is two words: its width, and its limit."""
+    builder, layers = code.builder, code.symbol("rund_numpy_exponential_layers")
+    at = builder.and_(builder.lshr(word, WORD(2)), WORD(2 * 255))
+    width, limit = (builder.load(builder.gep(layers, [builder.add(at, WORD(k))])) for k in (0, 1))
+    value = builder.fmul(_place(builder, word), builder.bitcast(width, REAL), flags=EXACT)
+    return value, builder.icmp_unsigned("<", builder.lshr(word, WORD(11)), limit)
+
+
+def _rayleigh(code: Code, word: Any, scale: Any) -> tuple[Any, Any]:
+    builder, (value, sure) = code.builder, _numpys_exponential(code, word)
+    return _scaled(code, scale, _root(builder, builder.fadd(value, value, flags=EXACT)), sure)
+
+
+def _weibull(code: Code, word: Any, a: Any) -> tuple[Any, Any]:
+    builder, (value, sure) = code.builder, _numpys_exponential(code, word)
+    power = _call(code, "pow", value, builder.fdiv(REAL(1), a, flags=EXACT))
+    return power, builder.and_(sure, _is_usual(builder, a))
+
+
+def _logistic(code: Code, word: Any, loc: Any, scale: Any) -> tuple[Any, Any]:
+    builder, u = code.builder, _random(code, word)[0]
+    odds = builder.fdiv(u, builder.fsub(REAL(1), u, flags=EXACT), flags=EXACT)
+    value, sure = _scaled(code, scale, _call(code, "log", odds), _is_usual(builder, u))
+    return builder.fadd(loc, value, flags=EXACT), sure
+
+
+def _triangular(code: Code, word: Any, left: Any, mode: Any, right: Any) -> tuple[Any, Any]:
+    builder, u = code.builder, _random(code, word)[0]
+    subtract, multiply = (partial(f, flags=EXACT) for f in (builder.fsub, builder.fmul))
+    left, right = (
+        code.call("llvm.arithmetic.fence.f64", end, result=REAL) for end in (left, right)
+    )
+    base, rise, fall = subtract(right, left), subtract(mode, left), subtract(right, mode)
+    rising = builder.fcmp_ordered("<=", u, builder.fdiv(rise, base, flags=EXACT), flags=EXACT)
+
+    def either(one: Any, other: Any) -> Any:  # by bits, since a branch would be mispredicted
+        mask = builder.sext(rising, WORD)
+        one, other = (builder.bitcast(real, WORD) for real in (one, other))
+        return builder.bitcast(
+            builder.xor(other, builder.and_(builder.xor(one, other), mask)), REAL
+        )
+
+    square = multiply(either(u, subtract(REAL(1), u)), multiply(either(rise, fall), base))
+    reach = _root(builder, square)
+    value = either(builder.fadd(left, reach, flags=EXACT), subtract(right, reach))
+    # No sign may be set: the mode and the value then both lie between the ends.
+    gaps = [
+        builder.bitcast(gap, WORD)
+        for gap in (rise, fall, subtract(value, left), subtract(right, value))
+    ]
+    in_order = builder.icmp_signed(">=", reduce(builder.or_, gaps), WORD(0))
+    return value, builder.and_(in_order, _is_usual(builder, square))
+
+
 SAMPLERS: dict[str, Sampler] = {
     "random": _random,
     "uniform": _uniform,
@@ -140,6 +216,10 @@ SAMPLERS: dict[str, Sampler] = {
     "normal": _normal,
     "standard_exponential": _standard_exponential,
     "exponential": _exponential,
+    "rayleigh": _rayleigh,
+    "weibull": _weibull,
+    "logistic": _logistic,
+    "triangular": _triangular,
 }
 
 
@@ -178,12 +258,12 @@ def _draw_wide(code: Code, name: str, words: Sequence[Any], complaint: str) -> A
     value, sure = SAMPLERS[name](code, word, *(builder.bitcast(each, REAL) for each in words))
     result = cgutils.alloca_once_value(builder, value)
     with cgutils.if_unlikely(builder, builder.not_(sure)):
-        row, both = code.symbol(f"rund_row_{name}"), [*words, WORD(0), WORD(0)][:2]
+        row, padded = code.symbol(f"rund_row_{name}"), [*words, *[WORD(0)] * 3][:3]
         if words:
-            takes = code.call("rund_takes", row, *both, result=WORD, pure=True)
+            takes = code.call("rund_takes", row, *padded, result=WORD, pure=True)
             code.refuse_if(cgutils.is_null(builder, takes), ValueError, complaint)
         slot = word, builder.trunc(held, WORD)
-        defined = code.call("rund_value_at", row, *slot, *both, result=WORD, pure=True)
+        defined = code.call("rund_value_at", row, *slot, *padded, result=WORD, pure=True)
         builder.store(builder.bitcast(defined, REAL), result)
     fields.set_state(after)
     fields["odometer" if code.kind == GENERATOR else "position"] = count

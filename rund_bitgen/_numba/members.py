@@ -32,6 +32,13 @@ def _plain(kind: Any) -> Any:
     return types.literal(kind.value) if isinstance(kind.value, str) else typeof(kind.value)
 
 
+def foldable(form: inspect.Signature) -> inspect.Signature:
+    """Return a signature with no keyword-only arguments, which Numba cannot fold."""
+    return inspect.Signature(
+        [p.replace(kind=p.POSITIONAL_OR_KEYWORD) for p in form.parameters.values()]
+    )
+
+
 def method(owner: type, name: str, form: inspect.Signature, plan: Plan) -> None:
     """Offer a method with this signature, which lacks `self`."""
 
@@ -46,7 +53,7 @@ def method(owner: type, name: str, form: inspect.Signature, plan: Plan) -> None:
                 raise TypingError(f"{name}(): {error}") from None
             kinds = {k: given.get(k, types.Omitted(p.default)) for k, p in form.parameters.items()}
             result, _ = plan(self.this, **{key: _plain(kind) for key, kind in kinds.items()})
-            return signature(result, *kinds.values(), recvr=self.this).replace(pysig=form)
+            return signature(result, *kinds.values(), recvr=self.this).replace(pysig=foldable(form))
 
     def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
         kinds, arguments = {}, {}

@@ -15,7 +15,7 @@ from .._core.source import GROUP, GROUP_BYTES
 from .arguments import new_array
 from .boxing import call_python
 from .kinds import One, Path
-from .members import attribute, offered
+from .members import attribute, foldable, offered
 from .native import REAL, STATUS, WORD, Code
 
 REFUSALS = {
@@ -44,13 +44,7 @@ def _refuse(code: Code, status: Any, *names: str) -> None:
 
 # ---- Making one ----
 
-# As in Python, but with no keyword-only arguments, which Numba cannot fold.
-FORM = inspect.Signature(
-    [
-        p.replace(kind=p.POSITIONAL_OR_KEYWORD)
-        for p in inspect.signature(BrownianPath).parameters.values()
-    ]
-)
+FORM = foldable(inspect.signature(BrownianPath))
 
 
 def _is_given(kind: Any) -> bool:

@@ -22,9 +22,15 @@ class Univariate:
         return self._source["beta", a, b, size]
 
     @like_numpy
-    def binomial(self, n: ArrayLike, p: ArrayLike, size: Size = None) -> Any:
-        """Draw from the binomial distribution, one slot a value."""
-        return self._source["binomial", n, p, size]
+    def binomial(
+        self, n: ArrayLike, p: ArrayLike, size: Size = None, *, method: str = "default"
+    ) -> Any:
+        """Draw from the binomial distribution, one slot a value.
+
+        With ``method="inv"``, the value is the least k at which the CDF exceeds the slot's
+        `random()`. It then never falls as `n` or `p` rises, as common random numbers need.
+        """
+        return self._source["binomial", n, p, size, method]
 
     @like_numpy
     def categorical(self, weights: ArrayLike, size: Size = None) -> Any:
@@ -146,9 +152,13 @@ class Univariate:
         return self._source["pareto", a, size]
 
     @like_numpy
-    def poisson(self, lam: ArrayLike = 1.0, size: Size = None) -> Any:
-        """Draw from the Poisson distribution, one slot a value."""
-        return self._source["poisson", lam, size]
+    def poisson(self, lam: ArrayLike = 1.0, size: Size = None, *, method: str = "default") -> Any:
+        """Draw from the Poisson distribution, one slot a value.
+
+        With ``method="inv"``, the value is the least k at which the CDF exceeds the slot's
+        `random()`. It then never falls as `lam` rises, as common random numbers need.
+        """
+        return self._source["poisson", lam, size, method]
 
     @like_numpy
     def power(self, a: ArrayLike, size: Size = None) -> Any:

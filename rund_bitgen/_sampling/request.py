@@ -59,7 +59,7 @@ def check(name: str, arguments: Mapping[str, Any], first_axis: Shape = ()) -> Re
     if "dtype" in plain and plain["dtype"] is not int and plain["dtype"] is not bool:
         plain["dtype"] = dtype
     if "method" in plain:
-        plain["method"] = "zig" if plain["method"] == "zig" else "inv"  # as NumPy: any other word
+        plain["method"] = row.checked_method(plain["method"])
     return Request(name, plain, dtype)
 
 

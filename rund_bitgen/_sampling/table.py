@@ -34,6 +34,15 @@ class Row(NamedTuple):
         relation = text(self.native.relation)
         return f"{self.name} needs {', '.join(each + [relation] * bool(relation))}" if rules else ""
 
+    def checked_method(self, word: object) -> str:
+        """Return the option `method` as "inv" or as its usual word."""
+        usual = text(self.native.usual_method)
+        if isinstance(word, str) and word in (usual, "inv"):
+            return str(word)
+        if self.name == "standard_exponential":  # as in NumPy, where any other word means this
+            return "inv"
+        raise ValueError(f'method={word!r} is unknown: choose "{usual}" or "inv"')
+
     def check_rules(self, parameters: Sequence[NDArray[Any]]) -> None:
         """Raise if the table's rules refuse any of these parameters, which are in its types."""
         if not all_valid(self.native, np.broadcast_arrays(*parameters)):

@@ -97,8 +97,9 @@ def written(job: tuple[Any, ...]) -> str:
     _self, *parameters = inspect.signature(method).parameters.values()
     parts: list[str] = []
     for place, (parameter, value) in enumerate(zip(parameters, arguments, strict=True)):
+        by_place = len(parts) == place and parameter.kind is not parameter.KEYWORD_ONLY
         if value is not parameter.default:
-            parts.append(f"{'' if len(parts) == place else parameter.name + '='}{_brief(value)}")
+            parts.append(f"{'' if by_place else parameter.name + '='}{_brief(value)}")
     return f"{name}({', '.join(parts)})"
 
 

@@ -24,7 +24,7 @@ SHARED = (
 
 
 def make_parallel_safe(editor: Editor) -> None:
-    """Keep statements in order, run each loop that shares a tape on one thread, and raise errors."""
+    """Keep statements in order, run loops that share a tape on one thread, and raise errors."""
     options = editor.state.flags.auto_parallel = ParallelOptions(editor.state.flags.auto_parallel)
     options.fusion = False  # which also reorders statements, to bring loops together
     calls, _ = ir_utils.get_call_table(editor.blocks)
