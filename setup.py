@@ -15,7 +15,6 @@ import cffi
 import numpy as np
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
-from setuptools.command.sdist import sdist
 from setuptools.errors import CompileError
 
 # The binding stands outside the package, so that it is still found when a checkout's source
@@ -24,6 +23,10 @@ BINDING = "_rund_bitgen_cffi"
 CSRC = Path("csrc")
 ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED")
 TABLES = runpy.run_path("tools/tables.py")
+# The C library's files. Those outside csrc/library are in the extension too.
+LIBRARY = [
+    (CSRC / name).as_posix() for name in (CSRC / "library/sources.txt").read_text("ascii").split()
+]
 # What cffi sees, from the bottom layer up.
 APIS = ["include/rund_bitgen/types.h"]
 APIS += [
@@ -32,6 +35,8 @@ APIS += [
 
 # Fused multiply-adds would make values depend on the kernel and the CPU.
 ARITHMETIC = ["-O3", "-fno-fast-math", "-ffp-contract=off", "-fno-math-errno"]
+# Users link the C library with other compilers, which could not read link-time objects.
+ARITHMETIC += ["-fno-lto"]
 # NumPy calls back once a value, so where a callback begins in its cache line matters.
 TUNING = ["-falign-functions=64"]
 # A compiler would pack a slot's two words into a vector by way of the stack, which stalls.
@@ -42,7 +47,8 @@ ALIGNED_JUMPS = "-Wa,-mbranches-within-32B-boundaries"
 
 def generate(folder: Path) -> None:
     """Write the C files that are not kept in the checkout: some tables, and the binding."""
-    TABLES["write"](folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    TABLES["write_engine_tables"](folder / "engine_tables.c")
     lines = [line for api in APIS for line in (CSRC / api).read_text("ascii").splitlines()]
     ffi = cffi.FFI()
     ffi.cdef("\n".join(line for line in lines if not line.startswith("#")))
@@ -56,32 +62,35 @@ def generate(folder: Path) -> None:
 
 
 class BuildCore(build_ext):
-    """Generate the tables and the binding, compile, and lay out the public header."""
+    """Generate the tables and the binding, compile, and lay out the header and the C library."""
 
     def run(self) -> None:
-        """Put the header beside the binding, wherever that has gone."""
+        """Put the header and the library beside the binding, wherever that has gone."""
         self.generated = Path(self.build_temp, "generated")
         generate(self.generated)
         super().run()
-        include = Path(self.get_ext_fullpath(BINDING)).parent / "rund_bitgen" / "include"
-        shutil.rmtree(include, ignore_errors=True)
-        shutil.copytree(CSRC / "include", include)
-        shutil.copy(self.generated / "rund_bitgen" / "tables.h", include / "rund_bitgen")
+        package = Path(self.get_ext_fullpath(BINDING)).parent / "rund_bitgen"
+        for name, folder in [("include", CSRC / "include"), ("lib", Path(self.build_temp, "lib"))]:
+            shutil.rmtree(package / name, ignore_errors=True)
+            shutil.copytree(folder, package / name)
 
     def build_extension(self, ext: Extension) -> None:
-        """Build the one extension, with a file on each core."""
+        """Build the one extension, with a file on each core, and the library from its objects."""
         ext.sources = sorted({*ext.sources, *map(str, self.generated.glob("*.c"))})
-        ext.include_dirs = [*ext.include_dirs, str(self.generated)]
         ext.extra_compile_args = self.flags()
         compile_in_turn = self.compiler.compile
 
         def compile_at_once(sources: list[str], **options: Any) -> list[str]:
-            slowest_first = sorted(sources, key=lambda name: "avx" not in name)
+            slowest_first = sorted({*sources, *LIBRARY}, key=lambda name: "avx" not in name)
             with ThreadPoolExecutor(os.cpu_count()) as pool:
-                jobs = {
-                    name: pool.submit(compile_in_turn, [name], **options) for name in slowest_first
-                }
-            return [jobs[name].result()[0] for name in sources]
+                compiled = pool.map(lambda name: compile_in_turn([name], **options), slowest_first)
+            objects = {name: files[0] for name, files in zip(slowest_first, compiled, strict=True)}
+            folder = Path(self.build_temp, "lib")
+            shutil.rmtree(folder, ignore_errors=True)
+            self.compiler.create_static_lib(
+                [*map(objects.get, LIBRARY)], "rund_bitgen", str(folder)
+            )
+            return [objects[name] for name in sources]
 
         self.compiler.compile = compile_at_once
         super().build_extension(ext)
@@ -91,11 +100,11 @@ class BuildCore(build_ext):
         if self.compiler.compiler_type == "msvc":
             if not self.compiler.initialized:  # which the threads must not race to do
                 self.compiler.initialize()
+            # Whole-program objects can be linked only by the very compiler that made them.
+            self.compiler.compile_options = [o for o in self.compiler.compile_options if o != "/GL"]
             if "clang-cl" not in os.environ.get("CC", ""):
                 return ["/std:c11", "/O2", "/fp:strict"]
-            # It has the vector kernels. Microsoft's linker cannot read its whole-program objects.
-            self.compiler.cc = os.environ["CC"]
-            self.compiler.compile_options = [o for o in self.compiler.compile_options if o != "/GL"]
+            self.compiler.cc = os.environ["CC"]  # which has the vector kernels
             return ["/std:c11", *(f"/clang:{flag}" for flag in ARITHMETIC + TUNING)]
         flags = ["-std=c11", "-fvisibility=hidden", *ARITHMETIC, *TUNING]
         if self.plat_name == "linux-x86_64":
@@ -107,29 +116,20 @@ class BuildCore(build_ext):
         return flags
 
 
-class SourceWithTables(sdist):
-    """Complete csrc/include, so that the header can be used straight from an sdist."""
-
-    def make_release_tree(self, base_dir: str, files: list[str]) -> None:
-        """Copy the files, and add the header's tables."""
-        super().make_release_tree(base_dir, files)
-        tables = Path(base_dir, CSRC, "include", "rund_bitgen", "tables.h")
-        tables.unlink(missing_ok=True)  # it may be a link to the checkout's
-        tables.write_text(TABLES["header"](), encoding="ascii")
-
-
 setup(
     ext_modules=[
         Extension(
             BINDING,
-            sources=[path.as_posix() for path in CSRC.rglob("*.c")],
-            depends=[path.as_posix() for path in [*CSRC.rglob("*.h"), Path("tools/tables.py")]],
+            sources=[
+                path.as_posix() for path in CSRC.rglob("*.c") if path.parent.name != "library"
+            ],
+            depends=[path.as_posix() for path in [*CSRC.rglob("*.[ch]"), Path("tools/tables.py")]],
             include_dirs=[str(CSRC), str(CSRC / "include"), np.get_include()],
             libraries={"win32": [], "linux": ["m", "dl"]}.get(sys.platform, ["m"]),
             define_macros=[("RUND_CORE", None), *[("Py_LIMITED_API", "0x030B0000")] * ABI3],
             py_limited_api=ABI3,
         )
     ],
-    cmdclass={"build_ext": BuildCore, "sdist": SourceWithTables},
+    cmdclass={"build_ext": BuildCore},
     options={"bdist_wheel": {"py_limited_api": "cp311"}} if ABI3 else {},
 )

@@ -13,7 +13,7 @@ import numpy as np
 from small import METHODS, PARAMETERS
 from timing import Rows, race, versus
 
-from rund_bitgen import default_rng, get_include
+from rund_bitgen import default_rng, get_include, get_library
 
 LOOP = """
 def loop(g, xs, ps, ns):
@@ -78,13 +78,23 @@ def rollbacks() -> Rows:
 
 
 def cpp() -> Rows:
-    """Three normals for each of 4096 particles in C++, in ns a value: peer, ours, peer, speed."""
+    """Three draws for each of 4096 particles in C++, in ns a value: peer, ours, peer, speed."""
     if not shutil.which("c++"):
         return
     with tempfile.TemporaryDirectory() as folder:
         program, source = Path(folder, "particles"), Path(__file__).with_name("particles.cpp")
         subprocess.run(
-            ["c++", "-std=c++17", "-O3", f"-I{get_include()}", source, "-o", program], check=True
+            [
+                "c++",
+                "-std=c++17",
+                "-O3",
+                f"-I{get_include()}",
+                source,
+                get_library(),
+                "-o",
+                program,
+            ],
+            check=True,
         )
         for line in subprocess.check_output([program], text=True).splitlines():
             label, ours, peer = line.split(";")

@@ -18,13 +18,13 @@ from ._bits.generators import CoupledLCG, Rund128, RundBitGen
 from ._bits.period import PeriodWarning
 from ._bits.recurrence import RUND, Recurrence
 from ._brownian import BrownianPath
-from ._core.binding import get_include
+from ._core.binding import get_include, get_library
 from ._generator import Branches, ReversibleGenerator, default_rng
 from ._numba import register_with_numba as _register_with_numba
 from ._trajectory import Trajectory
 from ._watching.findings import ReversalError
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "RUND",
@@ -40,6 +40,7 @@ __all__ = [
     "Trajectory",
     "default_rng",
     "get_include",
+    "get_library",
 ]
 
 _register_with_numba()

@@ -4,6 +4,7 @@ The builds that take long, or need more tools, are left to .ci/platforms.
 """
 
 import os
+import runpy
 import struct
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -58,8 +59,9 @@ if os.environ.get("RUND_PLATFORMS"):
 
 @pytest.fixture(scope="module")
 def generated(tmp_path_factory):
-    run(sys.executable, ROOT / "tools" / "tables.py", folder := tmp_path_factory.mktemp("tables"))
-    return folder
+    file = tmp_path_factory.mktemp("tables") / "engine_tables.c"
+    runpy.run_path(str(ROOT / "tools" / "tables.py"))["write_engine_tables"](file)
+    return file
 
 
 @pytest.fixture(scope="module", params=BUILDS)
@@ -69,11 +71,9 @@ def drivers(request, tmp_path_factory):
     require(build.compiler[0], *build.runner, *build.linker or ())
     generated = request.getfixturevalue("generated")
     sources = [file for file in ROOT.glob("csrc/**/*.c") if file.parent.name != "python"]
-    sources += [ROOT / "tests" / "driver.c", generated / "tables.c"]
+    sources += [ROOT / "tests" / "driver.c", generated]
     flags = ["-std=c11", "-ffp-contract=off", "-DRUND_CORE", "-Wall", "-Wextra", "-Werror"]
-    flags += [
-        f"-I{path}" for path in (ROOT / "csrc", ROOT / "csrc/include", generated, np.get_include())
-    ]
+    flags += [f"-I{path}" for path in (ROOT / "csrc", ROOT / "csrc/include", np.get_include())]
     objects = [folder / f"{number}.o" for number in range(len(sources))]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(

@@ -1,6 +1,8 @@
 """The installed header gives Python's values: from C, C++, Cython and cffi."""
 
+import platform
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -11,7 +13,7 @@ from cases import ROOT, same
 from compilers import require, run
 
 import rund_bitgen
-from rund_bitgen import default_rng
+from rund_bitgen import _core, default_rng
 
 pytestmark = pytest.mark.skipif(
     sys.platform == "win32", reason="needs compilers with GCC's options"
@@ -27,6 +29,21 @@ LANGUAGES = {
 OPTIONS = ["-O0", "-O2 -DRUND_PORTABLE_U128", "-O3 -march=native -ffp-contract=fast"]
 FROZEN = ["random()", "standard_normal()", "standard_exponential()", "integers(-3, 1000)"]
 FROZEN += ["categorical((0.5, 0.0, 2.0, 1.25, 0.0))"]
+MARKED = """
+#include <rund_bitgen.h>
+#include <stdio.h>
+
+__attribute__((target("arch=haswell"))) static double draw(rund_tape *t) {
+    rund_tape_seek(t, rund_tape_position(t));
+    return 1 + rund_tape_standard_normal(t);
+}
+
+int main(void) {
+    rund_tape t = rund_tape_seeded(1);
+    for (int i = 0; i < 100000; i++)
+        fwrite(&(double){draw(&t)}, 8, 1, stdout);
+}
+"""
 
 
 def build(folder, compiler, options):
@@ -78,12 +95,26 @@ def test_all_its_names_have_our_prefix(tmp_path):
     assert [name for name in ours if not name.lower().startswith(("rund_", "__builtin"))] == []
 
 
-def test_the_pxd_has_every_function_of_the_header():
-    pxd = Path(rund_bitgen.__file__).with_suffix(".pxd").read_text()
-    header = (INCLUDE / "rund_bitgen.h").read_text()
-    declared = set(re.findall(r"^[sR].* (rund_tape_\w+)\(", header, re.M))
-    assert len(declared) == 11
-    assert set(re.findall(r"(rund_tape_\w+)\(", pxd)) == declared
+def test_a_function_that_is_marked_for_another_cpu(tmp_path):
+    if platform.machine() != "x86_64":
+        pytest.skip("needs x86-64")
+    require("gcc")
+    (tmp_path / "marked.c").write_text(MARKED)
+    run("gcc", "-O3", f"-I{INCLUDE}", "marked.c", "-lm", "-o", "marked", cwd=tmp_path)
+    if "avx2" in _core.KERNELS:
+        found = np.frombuffer(run(tmp_path / "marked"))
+        assert same(found, 1 + default_rng(1).standard_normal(10**5))
+
+
+def test_excess_precision_is_refused_and_the_way_round_works():
+    if platform.machine() != "x86_64":
+        pytest.skip("needs x86-64")
+    require("gcc")
+    command = ["gcc", "-fsyntax-only", "-mfpmath=387", f"-I{INCLUDE}", INCLUDE / "rund_bitgen.h"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode
+    (options,) = set(re.findall(r"excess precision: compile with ([-\w= ]+)", result.stderr))
+    run(*command, *options.split())
 
 
 @pytest.mark.parametrize("heading", ["C and C++", "Cython", "cffi", "Fortran"])

@@ -14,6 +14,7 @@ LAYERS = [
     "include",
     "engine",
     "samplers",
+    "library",
     "vectors",
     "shortcuts",
     "kernels",
@@ -31,9 +32,7 @@ def layer_of(file):
 def includes():
     graph = {}
     for file in CSRC.rglob("*.[ch]"):
-        names = {*re.findall(r'^#include "(.*)"', file.read_text(), re.M)} - {
-            "rund_bitgen/tables.h"
-        }
+        names = re.findall(r'^#include "(.*)"', file.read_text(), re.M)
         places = file.parent, CSRC, CSRC / "include"
         graph[file] = [next(p / name for p in places if (p / name).exists()) for name in names]
     return graph

@@ -1,6 +1,8 @@
-"""Write the C core's constant tables: ``python tools/tables.py FOLDER``. The build runs this.
+"""Compute the C core's constant tables.
 
-The ziggurats go into rund_bitgen/tables.h there, for the public header, and the rest into tables.c.
+``python tools/tables.py`` writes those of the samplers. They are committed, so that the C library
+builds without Python, and a test holds them to this script. The engine's tables are needed only by
+the Python package, whose build calls `write_engine_tables`.
 
 All arithmetic is decimal and correctly rounded, so every platform gets the same bits.
 
@@ -14,7 +16,7 @@ is rounded up, so the layer still covers the curve, and its height is then area 
 
 import math
 import struct
-import sys
+import textwrap
 from collections.abc import Callable, Iterable
 from decimal import Decimal, localcontext
 from itertools import accumulate
@@ -26,6 +28,8 @@ BLOCK = 2048
 FACTORIALS = 126
 A = 0xDA942042E4DD58B5
 THRESHOLDS = 2**16
+CSRC = Path(__file__).resolve().parents[1] / "csrc"
+NOTE = "/* Made by tools/tables.py. Do not edit. */\n// clang-format off"
 
 
 class Density(NamedTuple):
@@ -113,12 +117,13 @@ def fit(density: Density) -> Ziggurat:
 
 def braces(items: Iterable[str]) -> str:
     """Return a C initialiser list."""
-    return "{\n" + "".join(f"    {item},\n" for item in items) + "}"
+    body = textwrap.fill(", ".join(items), 100, break_on_hyphens=False)
+    return f"{{\n{body}\n}}"
 
 
 def header() -> str:
     """Return rund_bitgen/tables.h."""
-    parts = ["/* Made by tools/tables.py, for ziggurat.h, which describes them. */"]
+    parts = [NOTE, "/* ziggurat.h describes these, and includes this file. */"]
     for name, density in DENSITIES.items():
         widths, heights, edge = fit(density)
         fields = [
@@ -126,7 +131,7 @@ def header() -> str:
             braces(float(height).hex() for height in heights),
             float(edge).hex(),
         ]
-        parts.append(f"RUND_TABLE rund_ziggurat rund_{name}_ziggurat = {braces(fields)};")
+        parts.append(f"RUND_TABLE rund_ziggurat rund_{name}_ziggurat = {{{', '.join(fields)}}};")
     return "\n".join(parts) + "\n"
 
 
@@ -137,34 +142,45 @@ def jump(steps: int) -> str:
     return "{" + ", ".join(f"{{{n % 2**64:#x}u, {n >> 64:#x}u}}" for n in numbers) + "}"
 
 
-def source() -> str:
-    """Return tables.c."""
-    sums = accumulate(range(BLOCK - 1), lambda s, _: (A * s + 1) % 2**64, initial=0)
+def sampler_tables() -> str:
+    """Return samplers/tables.c."""
     with localcontext(prec=40):
         logs = [float(Decimal(math.factorial(k)).ln()).hex() for k in range(FACTORIALS)]
-    sizes = f"RUND_LAYERS == {LAYERS} && RUND_BLOCK == {BLOCK} && RUND_FACTORIALS == {FACTORIALS}"
-    jumps = [braces(jump(byte << 8 * place) for byte in range(256)) for place in range(8)]
+    sizes = f"RUND_LAYERS == {LAYERS} && RUND_FACTORIALS == {FACTORIALS}"
     parts = [
-        '#include "engine/jumps.h"',
-        '#include "samplers/definitions.h"',
-        '#include "shortcuts/keys.h"',
+        NOTE,
+        '#include "definitions.h"',
         "#define RUND_TABLE const",
         '#include "rund_bitgen/tables.h"',
-        f'_Static_assert({sizes}, "see tables.py");',
-        f"const uint64_t rund_key_sums[] = {braces(f'{n:#x}u' for n in sums)};",
-        f"const rund_affine rund_byte_jumps[8][256] = {braces(jumps)};",
-        f"const rund_affine rund_wrap_back = {jump(2**128 - 2**64)};",
+        f'_Static_assert({sizes}, "see tools/tables.py");',
         f"const double rund_log_factorials[] = {braces(logs)};",
     ]
     return "\n".join(parts) + "\n"
 
 
-def write(folder: Path) -> None:
-    """Write both files."""
-    (folder / "rund_bitgen").mkdir(parents=True, exist_ok=True)
-    (folder / "rund_bitgen" / "tables.h").write_text(header(), encoding="ascii")
-    (folder / "tables.c").write_text(source(), encoding="ascii")
+def committed_files() -> dict[Path, str]:
+    """Return what each of the committed files must hold."""
+    return {
+        CSRC / "include/rund_bitgen/tables.h": header(),
+        CSRC / "samplers/tables.c": sampler_tables(),
+    }
+
+
+def write_engine_tables(file: Path) -> None:
+    """Write the tables that make jumps quick."""
+    sums = accumulate(range(BLOCK - 1), lambda s, _: (A * s + 1) % 2**64, initial=0)
+    jumps = [braces(jump(byte << 8 * place) for byte in range(256)) for place in range(8)]
+    parts = [
+        '#include "engine/jumps.h"',
+        '#include "shortcuts/keys.h"',
+        f'_Static_assert(RUND_BLOCK == {BLOCK}, "see tools/tables.py");',
+        f"const uint64_t rund_key_sums[] = {braces(f'{n:#x}u' for n in sums)};",
+        f"const rund_affine rund_byte_jumps[8][256] = {braces(jumps)};",
+        f"const rund_affine rund_wrap_back = {jump(2**128 - 2**64)};",
+    ]
+    file.write_text("\n".join(parts) + "\n", encoding="ascii")
 
 
 if __name__ == "__main__":
-    write(Path(sys.argv[1]))
+    for path, text in committed_files().items():
+        path.write_text(text, encoding="ascii")

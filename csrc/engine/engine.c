@@ -1,5 +1,7 @@
 #include "engine.h"
 
+#include <numpy/random/bitgen.h>
+
 void rund_bind(rund_engine *engine, bool only_rund, bitgen_t *target) {
     if (rund_is_wide(engine))
         *target = (bitgen_t){engine, rund128_next_uint64, rund128_next_uint32, rund128_next_double,

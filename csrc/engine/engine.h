@@ -2,8 +2,6 @@
 #ifndef RUND_ENGINE_H
 #define RUND_ENGINE_H
 
-#include <numpy/random/bitgen.h>
-
 #include "rund.h"
 #include "rund128.h"
 
@@ -14,9 +12,11 @@ static inline void rund_shift(rund_engine *engine, int64_t count) {
     rund_jump(engine, wide.low, wide.high);
 }
 
+struct bitgen; /* NumPy's bitgen_t. The C library is built without NumPy's headers. */
+
 /* Fills NumPy's bitgen_t with the engine's address and callbacks. An engine that will only
    ever be rund itself may say so, and gets a faster next_double. */
-void rund_bind(rund_engine *engine, bool only_rund, bitgen_t *target);
+void rund_bind(rund_engine *engine, bool only_rund, struct bitgen *target);
 
 /* As if `count` draws were made. */
 void rund_pass(rund_engine *engine, int64_t count);

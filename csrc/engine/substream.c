@@ -2,6 +2,8 @@
    more than a small call. */
 #include "substream.h"
 
+#include <numpy/random/bitgen.h>
+
 static uint64_t next_uint64(void *state) { return rund_substream_word(state); }
 
 static uint32_t next_uint32(void *state) { return rund_substream_half(state); }

@@ -1,8 +1,8 @@
-/* The table of distributions. Python, Dask, branches and Numba all draw through it.
+/* The table of distributions. Python, Dask, Numba and the C library all draw through it.
 
    A row gives a method's name, its result, the rule for each parameter, and what is special
-   about it. Its sampler is the function rund_sample_<name>. To add a distribution, add a row
-   here and a signature in rund_bitgen/_sampling/methods.py. */
+   about it. Its sampler is the function rund_sample_<name>. rules.h has the rules, and
+   docs/contributing.md says how to add a distribution. */
 #ifndef RUND_TABLE_H
 #define RUND_TABLE_H
 

@@ -1,6 +1,7 @@
 """The compiled module, and conversions between its values and Python's."""
 
 import ctypes
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,9 @@ except ModuleNotFoundError as error:
     ) from error
 
 ffi, lib = _rund_bitgen_cffi.ffi, _rund_bitgen_cffi.lib
+# The build puts the header and the library beside the compiled module, which is found even when
+# the source folder of a checkout shadows the installed package.
+_INSTALLED = Path(_rund_bitgen_cffi.__file__).resolve().parent / "rund_bitgen"
 
 
 def text(string: Any) -> str:
@@ -43,8 +47,22 @@ def get_include() -> str:
     >>> pathlib.Path(rund_bitgen.get_include(), "rund_bitgen.h").is_file()
     True
     """
-    # The build puts it beside the binding, which is found even if a checkout shadows the package.
-    return str(Path(_rund_bitgen_cffi.__file__).resolve().parent / "rund_bitgen" / "include")
+    return str(_INSTALLED / "include")
+
+
+def get_library() -> str:
+    """Return the path of the static C library, which has the distributions that are not inline.
+
+    Give it to the linker, as ``extra_objects=[get_library()]`` does in a ``setup.py``.
+
+    Examples
+    --------
+    >>> import pathlib, rund_bitgen
+    >>> pathlib.Path(rund_bitgen.get_library()).is_file()
+    True
+    """
+    name = "rund_bitgen.lib" if sys.platform == "win32" else "librund_bitgen.a"
+    return str(_INSTALLED / "lib" / name)
 
 
 # What csrc/python/ makes. ctypes keeps the GIL for the call, where cffi would release it.

@@ -102,9 +102,7 @@ def _random(code: Code, word: Any) -> tuple[Any, Any]:
 
 def _uniform(code: Code, word: Any, low: Any, high: Any) -> tuple[Any, Any]:
     builder = code.builder
-    # Hidden from LLVM, which would subtract two constants in its own rounding mode.
-    hidden = code.call("llvm.arithmetic.fence.f64", high, result=REAL)
-    width = builder.fsub(hidden, low, flags=EXACT)
+    width = builder.fsub(_unfolded(code, high), low, flags=EXACT)
     value = builder.fadd(low, builder.fmul(width, _random(code, word)[0], flags=EXACT), flags=EXACT)
     return value, _is_up_to(builder, width, 2.0**1023)
 
@@ -148,6 +146,11 @@ def _call(code: Code, name: str, *reals: Any) -> Any:
     return code.builder.extract_value(result, 0)
 
 
+def _unfolded(code: Code, real: Any) -> Any:
+    """Keep LLVM from doing arithmetic on a constant, which would ignore the rounding mode."""
+    return code.call("llvm.arithmetic.fence.f64", real, result=REAL)
+
+
 def _root(builder: Any, real: Any) -> Any:
     return builder.call(
         builder.module.declare_intrinsic("llvm.sqrt", [REAL]), [real], fastmath=ROUNDED
@@ -170,7 +173,7 @@ def _rayleigh(code: Code, word: Any, scale: Any) -> tuple[Any, Any]:
 
 def _weibull(code: Code, word: Any, a: Any) -> tuple[Any, Any]:
     builder, (value, sure) = code.builder, _numpys_exponential(code, word)
-    power = _call(code, "pow", value, builder.fdiv(REAL(1), a, flags=EXACT))
+    power = _call(code, "pow", value, builder.fdiv(REAL(1), _unfolded(code, a), flags=EXACT))
     return power, builder.and_(sure, _is_usual(builder, a))
 
 
@@ -184,9 +187,7 @@ def _logistic(code: Code, word: Any, loc: Any, scale: Any) -> tuple[Any, Any]:
 def _triangular(code: Code, word: Any, left: Any, mode: Any, right: Any) -> tuple[Any, Any]:
     builder, u = code.builder, _random(code, word)[0]
     subtract, multiply = (partial(f, flags=EXACT) for f in (builder.fsub, builder.fmul))
-    left, right = (
-        code.call("llvm.arithmetic.fence.f64", end, result=REAL) for end in (left, right)
-    )
+    left, right = _unfolded(code, left), _unfolded(code, right)
     base, rise, fall = subtract(right, left), subtract(mode, left), subtract(right, mode)
     rising = builder.fcmp_ordered("<=", u, builder.fdiv(rise, base, flags=EXACT), flags=EXACT)
 
@@ -197,7 +198,10 @@ def _triangular(code: Code, word: Any, left: Any, mode: Any, right: Any) -> tupl
             builder.xor(other, builder.and_(builder.xor(one, other), mask)), REAL
         )
 
-    square = multiply(either(u, subtract(REAL(1), u)), multiply(either(rise, fall), base))
+    # Subtracted as the definition does it, which matters when rounding is directed.
+    fabs = builder.module.declare_intrinsic("llvm.fabs", [REAL])
+    side = builder.call(fabs, [subtract(mode, either(left, right))], fastmath=EXACT)
+    square = multiply(either(u, subtract(REAL(1), u)), multiply(side, base))
     reach = _root(builder, square)
     value = either(builder.fadd(left, reach, flags=EXACT), subtract(right, reach))
     # No sign may be set: the mode and the value then both lie between the ends.

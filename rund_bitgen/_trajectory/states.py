@@ -134,7 +134,8 @@ def _attributes(name: str, value: Any) -> list[tuple[str, Any]] | None:
         return None
     arguments, state = recipe[1], recipe[2] if len(recipe) > 2 else None
     found = [(f"{name}'s argument {i}", each) for i, each in enumerate(arguments)]
-    halves = state if isinstance(state, tuple) and len(state) == 2 else [state]  # a dict, and slots
+    # The state is an object's dict, or a pair of its dict and its slots.
+    halves: Any = state if isinstance(state, tuple) and len(state) == 2 else [state]
     if not all(half is None or isinstance(half, dict) for half in halves):
         return [*found, (f"{name}'s state", state)]
     found += [(f"{name}.{key}", item) for half in halves for key, item in (half or {}).items()]

@@ -2,7 +2,13 @@
 #ifndef RUND_COMPILER_H
 #define RUND_COMPILER_H
 
+#include <float.h>
 #include <stdint.h>
+
+/* The x87 unit computes with extra bits and rounds twice, which changes some values. */
+#if defined(FLT_EVAL_METHOD) && (FLT_EVAL_METHOD == 2 || FLT_EVAL_METHOD < 0)
+#error "rund-bitgen needs doubles without excess precision: compile with -msse2 -mfpmath=sse"
+#endif
 
 #ifdef _MSC_VER
 #include <intrin.h>
@@ -11,7 +17,11 @@
 /* clang-cl has GCC's extensions too, and does not say so. */
 #if defined(__GNUC__) || defined(__clang__)
 #define RUND_GNU_C 1
+#ifdef RUND_CORE
 #define RUND_INLINE static inline __attribute__((always_inline))
+#else /* GCC cannot force a function into one of a user's that is marked for another CPU. */
+#define RUND_INLINE static inline
+#endif
 #define RUND_NOINLINE __attribute__((noinline, unused))
 #define RUND_PURE __attribute__((const)) /* so a caller can keep its tape in registers */
 #define RUND_LIKELY(condition) __builtin_expect(!!(condition), 1)
