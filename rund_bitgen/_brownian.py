@@ -59,7 +59,7 @@ class BrownianPath:
     (True, True)
     """
 
-    __module__ = "rund_bitgen"  # pickles name the public home
+    __module__ = "rund_bitgen"  # so that pickles name no private module
 
     def __init__(
         self,

@@ -11,9 +11,9 @@ from numpy.random import BitGenerator, Generator, RandomState
 from numpy.typing import ArrayLike, NDArray
 
 from . import _banks
-from ._bits.base import ReversibleBitGenerator, assemble, tape_of
+from ._bits.base import ReversibleBitGenerator, assemble, engine_of
+from ._bits.engine import Engine
 from ._bits.generators import Rund128, Seed
-from ._bits.tape import Tape
 from ._checks import below, integer, short, shorts, sign, threads
 from ._core.source import HasSource, source_of
 from ._indices import repeated
@@ -71,7 +71,7 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
     True
     """
 
-    __module__ = "rund_bitgen"  # pickles name the public home
+    __module__ = "rund_bitgen"  # so that pickles name no private module
     __slots__ = ("__dict__", "__weakref__", "_source")
 
     _source: GeneratorSource
@@ -84,7 +84,7 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
                 f"bit_generator must be able to run backwards, and {type(bit_generator).__name__} "
                 "cannot: use rund_bitgen.Rund128(seed), which gives PCG64DXSM's stream"
             )
-        source = GeneratorSource(tape_of(bit_generator), threads(workers))
+        source = GeneratorSource(engine_of(bit_generator), threads(workers))
         source.bits = bit_generator
         super().__init__(bit_generator)
         self._source = source
@@ -97,14 +97,14 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
     def bit_generator(self) -> ReversibleBitGenerator:
         """The bit generator, which holds all of the state."""
         bits = self._source.bits
-        return self._make_bit_generator() if isinstance(bits, Tape) else bits
+        return self._make_bit_generator() if isinstance(bits, Engine) else bits
 
     _bit_generator = bit_generator  # where SciPy looks
 
     def _make_bit_generator(self) -> ReversibleBitGenerator:
         """Give a branch its bit generator. Few need one, and it would double their cost."""
         with (source := self._source).lock:
-            if isinstance(source.bits, Tape):
+            if isinstance(source.bits, Engine):
                 bits = assemble(Rund128.__new__(Rund128), None, source.owner)
                 Generator.__init__(self, bits)
                 source.bits = bits
@@ -183,21 +183,21 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
         True
         """
         source = self._source
-        if (tape := source.branch_at(slots)) is not None:
-            return generator_on(tape, source.workers)
-        tape, axes = source.owner.copy(), np.asarray(slots).ndim
+        if (engine := source.branch_at(slots)) is not None:
+            return generator_on(engine, source.workers)
+        engine, axes = source.owner.copy(), np.asarray(slots).ndim
         if axes > 1:
             raise ValueError(f"slots has {axes} axes: give an int, or a flat array of ints")
-        tape.seek(0 if axes else integer("slots", slots))
+        engine.seek(0 if axes else integer("slots", slots))
         numbers = shorts("slots", slots if axes else [0])
-        on_tape = numbers if tape.period >= 2**64 else numbers.astype(object) % tape.period
+        on_tape = numbers if engine.period >= 2**64 else numbers.astype(object) % engine.period
         if (twice := repeated(on_tape)) is not None:
             raise ValueError(f"slots names slot {twice} twice; each may come only once")
         if numbers.size:
-            least, most = (tape.position + int(end) for end in (numbers.min(), numbers.max()))
+            least, most = (engine.position + int(end) for end in (numbers.min(), numbers.max()))
             with source.lock:
                 source.period_watch.cover(least, most + 1)
-        chunk = ChunkSource(tape, numbers, self._workers)
+        chunk = ChunkSource(engine, numbers, self._workers)
         result = branches_from(chunk, 1, numbers.size) if axes else generator_from(chunk)
         watch_copies(checkers_of([source]), source_of(result), moved=False)
         return result
@@ -262,7 +262,7 @@ class Branches(Univariate, SlotCalls, Watchable):
     True
     """
 
-    __module__ = "rund_bitgen"  # pickles name the public home
+    __module__ = "rund_bitgen"  # so that pickles name no private module
     __slots__ = ("__weakref__", "_source")
 
     _source: BranchSource
@@ -422,20 +422,20 @@ Reversible = TypeVar("Reversible", bound=ReversibleGenerator)
 _new, _new_generator, _start_generator = object.__new__, Generator.__new__, Generator.__init__
 
 
-def generator_on(tape: Tape, workers: int) -> ReversibleGenerator:
-    """Return a generator on a branch's tape, without the checks, which are slow."""
+def generator_on(engine: Engine, workers: int) -> ReversibleGenerator:
+    """Return a generator on a branch's engine, without the checks, which are slow."""
     generator = _new_generator(ReversibleGenerator)
-    generator._source = source = GeneratorSource(tape, workers)
-    source.bits = tape
-    _start_generator(generator, tape)  # type: ignore[arg-type]
+    generator._source = source = GeneratorSource(engine, workers)
+    source.bits = engine
+    _start_generator(generator, engine)  # type: ignore[arg-type]
     return generator
 
 
 def generator_from(source: RequestSource) -> ReversibleGenerator:
     """Take one slot, and return its branch."""
-    tape = Tape()
-    generator = generator_on(tape, source.workers)
-    source["generator", tape]
+    engine = Engine()
+    generator = generator_on(engine, source.workers)
+    source["generator", engine]
     return generator
 
 

@@ -9,9 +9,9 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
 from ._bits.base import ReversibleBitGenerator
+from ._bits.engine import Engine
 from ._bits.period import PeriodWatch
 from ._bits.state import State
-from ._bits.tape import Tape
 from ._checks import private
 from ._core.source import Job, Source
 from ._indices import checked_index
@@ -61,9 +61,9 @@ class GeneratorSource(RequestSource):
 
     __slots__ = ("_watch", "bits")
 
-    owner: Tape
+    owner: Engine
     # Whoever makes the source sets this. A branch has its engine here, until it needs more.
-    bits: ReversibleBitGenerator | Tape
+    bits: ReversibleBitGenerator | Engine
     _watch: PeriodWatch
 
     @property
@@ -103,9 +103,9 @@ class ChunkSource(RequestSource):
 
     __slots__ = ()
 
-    def __init__(self, tape: Tape, offsets: ArrayLike, workers: int = 1) -> None:
-        tape.direction = 1
-        super().__init__(tape, workers, offsets=private(offsets, np.int64))
+    def __init__(self, engine: Engine, offsets: ArrayLike, workers: int = 1) -> None:
+        engine.direction = 1
+        super().__init__(engine, workers, offsets=private(offsets, np.int64))
 
 
 class BranchSource(RequestSource):

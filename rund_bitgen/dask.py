@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ._bits.engine import Engine
 from ._bits.state import State
-from ._bits.tape import Tape
 from ._checks import below, lengths, private
 from ._core.source import source_of
 from ._generator import ReversibleGenerator
@@ -186,6 +186,6 @@ def _chunk(
         indices = np.arange(cut.start, cut.stop if axis < last_cut else cut.start + 1)
         firsts = np.add.outer(firsts * shape[axis], indices).ravel()
     arguments = fixed | dict(zip(keys, arrays, strict=True)) | {"size": size}
-    return ChunkSource(Tape.at(start), firsts)[
+    return ChunkSource(Engine.at(start), firsts)[
         name, *map(arguments.get, TABLE[name].signature.parameters)
     ]

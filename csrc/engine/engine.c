@@ -3,7 +3,7 @@
 #include <numpy/random/bitgen.h>
 
 void rund_bind(rund_engine *engine, bool only_rund, bitgen_t *target) {
-    if (rund_is_wide(engine))
+    if (rund_is_128(engine))
         *target = (bitgen_t){engine, rund128_next_uint64, rund128_next_uint32, rund128_next_double,
                              rund128_next_uint64};
     else
@@ -26,7 +26,7 @@ void rund_jump(rund_engine *engine, uint64_t low, uint64_t high) {
     rund_u128 count = {low, high};
     if (backwards)
         count = rund_u128_negate(count);
-    if (rund_is_wide(engine))
+    if (rund_is_128(engine))
         rund128_leap(engine, backwards, count);
     else
         rund_leap(engine, backwards, count.low);

@@ -5,11 +5,11 @@
 #include "rund.h"
 #include "rund128.h"
 
-static inline bool rund_is_wide(const rund_engine *engine) { return engine->m == 0; }
+static inline bool rund_is_128(const rund_engine *engine) { return engine->m == 0; }
 
 static inline void rund_shift(rund_engine *engine, int64_t count) {
-    rund_u128 wide = rund_u128_signed(count);
-    rund_jump(engine, wide.low, wide.high);
+    rund_u128 distance = rund_u128_signed(count);
+    rund_jump(engine, distance.low, distance.high);
 }
 
 struct bitgen; /* NumPy's bitgen_t. The C library is built without NumPy's headers. */
@@ -23,12 +23,12 @@ void rund_pass(rund_engine *engine, int64_t count);
 
 /* Passes one slot in the engine's direction. */
 static inline rund_slot rund_draw_slot(rund_engine *engine) {
-    return rund_is_wide(engine) ? rund128_draw(engine) : (rund_slot){rund_next_uint64(engine), 0};
+    return rund_is_128(engine) ? rund128_draw(engine) : (rund_slot){rund_next_uint64(engine), 0};
 }
 
 /* The same, for the slot's random(). A small engine's is the paper's R, and not its word's top. */
 static inline double rund_draw_unit(rund_engine *engine) {
-    return rund_is_wide(engine) ? rund_unit(rund128_draw(engine).word) : rund_next_double(engine);
+    return rund_is_128(engine) ? rund_unit(rund128_draw(engine).word) : rund_next_double(engine);
 }
 
 /* In two's complement. It lacks a term where the engine is `distant`. */

@@ -20,7 +20,7 @@ RUND_INLINE rund_u128 rund_state_after(rund_u128 s, rund_u128 b, int64_t steps) 
         sum = rund_affine_apply(rund_byte_jumps[place][bytes % 256], sum);
     if (steps < 0)
         sum = rund_affine_apply(rund_wrap_back, sum);
-    return rund_u128_add(s, rund_u128_multiply(sum, rund_u128_subtract(rund_wide_step(s, b), s)));
+    return rund_u128_add(s, rund_u128_multiply(sum, rund_u128_subtract(rund_step128(s, b), s)));
 }
 
 #endif

@@ -14,7 +14,7 @@ static inline void rund128_set(rund_engine *g, rund_u128 state) {
 }
 
 RUND_INLINE rund_slot rund128_draw(rund_engine *g) {
-    rund_slot slot = rund_wide_slot(rund128_state(g));
+    rund_slot slot = rund_slot128(rund128_state(g));
     rund128_set(g, rund_affine_apply(g->ahead, rund128_state(g)));
     g->odometer++;
     return slot;

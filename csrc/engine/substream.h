@@ -12,7 +12,7 @@ static inline rund_substream rund_substream_at(rund_slot slot) {
 
 RUND_INLINE uint64_t rund_substream_word(rund_substream *s) {
     uint64_t word = rund_dxsm(s->state);
-    s->state = rund_wide_step(s->state, s->increment);
+    s->state = rund_step128(s->state, s->increment);
     return word;
 }
 

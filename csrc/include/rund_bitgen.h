@@ -40,9 +40,9 @@ RUND_TAPE_INLINE void rund_tape_reverse(rund_tape *t) { t->b_low ^= 1; }
 RUND_TAPE_INLINE void rund_tape_seek(rund_tape *t, int64_t p) {
     bool forwards = p >= t->position;
     uint64_t distance = (uint64_t)p - (uint64_t)t->position;
-    rund_u128 s = rund_affine_iterate(
-        rund_u128_of(t->x, t->y), rund_wide_map(rund_u128_of(t->b_low | 1, t->b_high), forwards),
-        rund_u128_of(forwards ? distance : 0 - distance, 0));
+    rund_u128 s = rund_affine_iterate(rund_u128_of(t->x, t->y),
+                                      rund_map128(rund_u128_of(t->b_low | 1, t->b_high), forwards),
+                                      rund_u128_of(forwards ? distance : 0 - distance, 0));
     t->x = s.low;
     t->y = s.high;
     t->position = p;
@@ -52,15 +52,15 @@ RUND_TAPE_INLINE void rund_tape_seek(rund_tape *t, int64_t p) {
 RUND_INLINE rund_slot rund_pass_slot(rund_tape *t) {
     rund_u128 s = {t->x, t->y}, b = {t->b_low | 1, t->b_high}, held = s;
     if (t->b_low & 1) {
-        s = rund_wide_step(s, b);
+        s = rund_step128(s, b);
         t->position = (int64_t)((uint64_t)t->position + 1);
     } else {
-        held = s = rund_wide_reverse_step(s, b);
+        held = s = rund_reverse_step128(s, b);
         t->position = (int64_t)((uint64_t)t->position - 1);
     }
     t->x = s.low;
     t->y = s.high;
-    return rund_wide_slot(held);
+    return rund_slot128(held);
 }
 
 /* A double in [0, 1). */
@@ -88,7 +88,7 @@ RUND_TAPE_INLINE int64_t rund_tape_categorical(rund_tape *t, const double *weigh
     double total = 0;
     for (size_t i = 0; i < count; i++)
         total = rund_rounded(total + weights[i]);
-    return (int64_t)rund_weighted(rund_tape_random(t), total, rund_plain_weight, weights, count);
+    return (int64_t)rund_weighted(rund_tape_random(t), total, rund_array_weight, weights, count);
 }
 
 /* A new tape, forwards at position 0, which is drawn like a value. */

@@ -55,7 +55,7 @@ RUND_AVX2 RUND_INLINE void generate(rund_lanes *lanes, size_t count, bool real, 
         }
         if (tail < end) {
             RUND_UNROLL
-            for (int j = 0; j < SCALARS; j++, state = rund_wide_step(state, increment))
+            for (int j = 0; j < SCALARS; j++, state = rund_step128(state, increment))
                 *tail++ = real ? rund_real(rund_unit(rund_dxsm(state)))
                                : (rund_value){.word = rund_dxsm(state)};
         }
@@ -70,7 +70,7 @@ RUND_AVX2 RUND_INLINE void generate(rund_lanes *lanes, size_t count, bool real, 
         ((vector *)lanes->x)[v] = join(xs[v]) - even;
         ((vector *)lanes->y)[v] = join(ys[v]);
     }
-    for (int i = 0; rounds && i < WIDTH * VECTORS; i++, state = rund_wide_step(state, increment)) {
+    for (int i = 0; rounds && i < WIDTH * VECTORS; i++, state = rund_step128(state, increment)) {
         lanes->x[i] = state.low;
         lanes->y[i] = state.high;
     }
@@ -85,7 +85,8 @@ RUND_AVX2 static void units(rund_lanes *lanes, size_t count, rund_value *out) {
 }
 
 /* Stores `value` in the lanes of *out where `test` is negative, and returns which they are. */
-RUND_AVX2 RUND_INLINE int settle(rund_value *out, vector test, vector value, vector word) {
+RUND_AVX2 RUND_INLINE int store_value_or_word(rund_value *out, vector test, vector value,
+                                              vector word) {
     *(vector *)out = (vector)_mm256_blendv_pd((__m256d)word, (__m256d)value, (__m256d)test);
     return _mm256_movemask_pd((__m256d)test);
 }
@@ -107,7 +108,7 @@ RUND_AVX2 RUND_INLINE void ziggurat(const rund_ziggurat *table, bool sign, rund_
             vector x = (vector)(top_53_bits(split(word), 1) * (real_vector)layer);
             if (sign)
                 x |= word >> 10 << 63;
-            mask |= settle(at, (word >> 48) - (layer & 0xffff), x, word) << j;
+            mask |= store_value_or_word(at, (word >> 48) - (layer & 0xffff), x, word) << j;
         }
         ((uint8_t *)accepted)[i / 8] = (uint8_t)mask;
     }
@@ -133,7 +134,9 @@ RUND_AVX2 static void integers(rund_lanes *lanes, size_t count, uint64_t low, ui
             vector word = *(vector *)(out + i + j);
             vector upper =
                 half_product(word >> 32, splat(range)) + (half_product(word, splat(range)) >> 32);
-            mask |= settle(out + i + j, -(upper & UINT32_MAX), low + (upper >> 32), word) << j;
+            mask |=
+                store_value_or_word(out + i + j, -(upper & UINT32_MAX), low + (upper >> 32), word)
+                << j;
         }
         ((uint8_t *)accepted)[i / 8] = (uint8_t)mask;
     }

@@ -69,38 +69,38 @@ RUND_AVX512 RUND_INLINE void next_words(registers *r, vector word[VECTORS]) {
 }
 
 /* Stores `value` in the accepted lanes of out[i], and `word` in the others. */
-RUND_AVX512 RUND_INLINE void settle(vector *out, rund_accepted *accepted, size_t i, __mmask8 mask,
-                                    vector value, vector word) {
+RUND_AVX512 RUND_INLINE void store_value_or_word(vector *out, rund_accepted *accepted, size_t i,
+                                                 __mmask8 mask, vector value, vector word) {
     out[i] = (vector)_mm512_mask_mov_epi64((__m512i)word, mask, (__m512i)value);
     ((uint8_t *)accepted)[i] = mask;
 }
 
-enum job { WORDS, UNITS, SMALL_INTEGERS, INTEGERS };
+enum output { WORDS, UNITS, SMALL_INTEGERS, INTEGERS };
 
-RUND_AVX512 RUND_INLINE void convert(enum job job, vector word, uint64_t low, uint32_t range,
+RUND_AVX512 RUND_INLINE void convert(enum output output, vector word, uint64_t low, uint32_t range,
                                      vector *out, rund_accepted *accepted, size_t i) {
-    if (job == WORDS) {
+    if (output == WORDS) {
         out[i] = word;
-    } else if (job == UNITS) {
+    } else if (output == UNITS) {
         out[i] = (vector)(top_53_bits(word) * 0x1p-53);
     } else {
         /* Bits 32 to 95 of word * range. The word's low half adds less than the range to them.
            For a small range, assume the most, and call it a miss if that may have carried. */
         vector upper = half_product(word >> 32, splat(range));
         uint32_t safe_bits = UINT32_MAX;
-        if (job == SMALL_INTEGERS) {
+        if (output == SMALL_INTEGERS) {
             upper += range - 1;
             safe_bits <<= 32 - __builtin_clz(range);
         } else {
             upper += half_product(word, splat(range)) >> 32;
         }
         __mmask8 mask = _mm512_test_epi64_mask((__m512i)upper, (__m512i)splat(safe_bits));
-        settle(out, accepted, i, mask, low + (upper >> 32), word);
+        store_value_or_word(out, accepted, i, mask, low + (upper >> 32), word);
     }
 }
 
 /* Each round converts the words of the one before, which are by then out of the multiplier. */
-RUND_AVX512 RUND_INLINE void run(enum job job, rund_lanes *lanes, size_t count, uint64_t low,
+RUND_AVX512 RUND_INLINE void run(enum output output, rund_lanes *lanes, size_t count, uint64_t low,
                                  uint32_t range, rund_value *out, rund_accepted *accepted) {
     registers r;
     vector word[VECTORS];
@@ -110,14 +110,14 @@ RUND_AVX512 RUND_INLINE void run(enum job job, rund_lanes *lanes, size_t count, 
     for (; i + VECTORS < count / WIDTH; i += VECTORS) {
         EACH (v) {
             vector begun = begin_word(&r, v);
-            convert(job, word[v], low, range, (vector *)out, accepted, i + v);
+            convert(output, word[v], low, range, (vector *)out, accepted, i + v);
             word[v] = begun;
         }
         EACH (v)
             word[v] = finish_word(&r, v, word[v]);
     }
     EACH (v)
-        convert(job, word[v], low, range, (vector *)out, accepted, i + v);
+        convert(output, word[v], low, range, (vector *)out, accepted, i + v);
     store(&r, lanes);
 }
 

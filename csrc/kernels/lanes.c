@@ -22,7 +22,7 @@ const rund_kernel *rund_open_lanes_at(rund_lanes *lanes, rund_u128 state, rund_a
 }
 
 const rund_kernel *rund_open_lanes(rund_lanes *lanes, const rund_engine *engine, size_t count) {
-    return rund_is_wide(engine)
+    return rund_is_128(engine)
                ? rund_open_lanes_at(lanes, rund128_state(engine), engine->ahead, count)
                : NULL;
 }
@@ -85,13 +85,13 @@ void rund_run_lanes(rund_basic basic, const rund_kernel *kernel, rund_lanes *lan
 
 void rund_draw_normals(rund_u128 state, rund_u128 b, size_t count, rund_value *out) {
     rund_lanes lanes;
-    const rund_kernel *kernel = rund_open_lanes_at(&lanes, state, rund_wide_map(b, true), count);
+    const rund_kernel *kernel = rund_open_lanes_at(&lanes, state, rund_map128(b, true), count);
     size_t done =
         kernel && rund_current_mode() != RUND_DIRECTED_MODE ? count - count % RUND_MAX_LANES : 0;
     if (done) {
         rund_run_lanes(RUND_NORMALS, kernel, &lanes, b.low, NULL, done, out);
         state = (rund_u128){lanes.x[0], lanes.y[0]};
     }
-    for (; done < count; done++, state = rund_wide_step(state, b))
-        out[done].real = rund_normal(rund_wide_slot(state));
+    for (; done < count; done++, state = rund_step128(state, b))
+        out[done].real = rund_normal(rund_slot128(state));
 }

@@ -6,12 +6,12 @@
 
 static bool supported(void) { return true; }
 
-enum job { WORDS, UNITS, NORMALS, EXPONENTIALS, INTEGERS };
+enum output { WORDS, UNITS, NORMALS, EXPONENTIALS, INTEGERS };
 
-/* Sets *value by the job's fast path, and says whether that holds. */
-RUND_INLINE bool convert(enum job job, uint64_t word, uint64_t low, uint32_t range,
+/* Sets *value by that output's fast path, and says whether that holds. */
+RUND_INLINE bool convert(enum output output, uint64_t word, uint64_t low, uint32_t range,
                          rund_value *value) {
-    switch (job) {
+    switch (output) {
     case WORDS:
         value->word = word;
         return true;
@@ -33,13 +33,13 @@ RUND_INLINE bool convert(enum job job, uint64_t word, uint64_t low, uint32_t ran
     }
 }
 
-RUND_INLINE void run(enum job job, rund_lanes *lanes, size_t count, uint64_t low, uint32_t range,
-                     rund_value *out, rund_accepted *accepted) {
+RUND_INLINE void run(enum output output, rund_lanes *lanes, size_t count, uint64_t low,
+                     uint32_t range, rund_value *out, rund_accepted *accepted) {
     rund_affine stride = lanes->stride;
     rund_u128 state = {lanes->x[0], lanes->y[0]};
     for (size_t i = 0; i < count; i++) {
         uint64_t word = rund_dxsm(state);
-        if (!RUND_LIKELY(convert(job, word, low, range, &out[i]))) {
+        if (!RUND_LIKELY(convert(output, word, low, range, &out[i]))) {
             out[i].word = word;
             accepted->bits[i / 64] &= ~(UINT64_C(1) << i % 64);
         }

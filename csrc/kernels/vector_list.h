@@ -4,7 +4,7 @@
 #include "vectors/batches.h"
 #include "vectors/functions.h"
 #include "shortcuts/streams.h"
-#include "shortcuts/parts.h"
+#include "shortcuts/subsets.h"
 #include "shortcuts/basic.h"
 #include "shortcuts/gamma.h"
 #include "shortcuts/poisson.h"

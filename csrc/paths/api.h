@@ -27,7 +27,7 @@ typedef struct {
     bool area;
     double deviation; /* of the whole increment: the square root of the span */
 
-    /* The watch on steps that are shorter than a leaf, in parts of the span. */
+    /* The watch on steps that are shorter than a leaf, in fractions of the span. */
     double last_step[2], last_short_step[2], short_total;
     int short_steps;
     bool warned;

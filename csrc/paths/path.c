@@ -22,7 +22,7 @@ rund_path_status rund_path_open(rund_path *path, const rund_tape *branch, double
     if ((uint64_t)size > SIZE_MAX / 4096)
         return RUND_BAD_SIZE;
     int depth = 0;
-    for (double part = 1; span * part > leaf; part /= 2)
+    for (double fraction = 1; span * fraction > leaf; fraction /= 2)
         depth++;
     *bytes =
         (int64_t)(RUND_PATH_BYTES + rund_tree_doubles(depth, area, (size_t)size) * sizeof(double));
@@ -39,8 +39,9 @@ rund_path_status rund_path_open(rund_path *path, const rund_tape *branch, double
     return RUND_PATH_OK;
 }
 
-/* The part of the span that lies before a time, or -1 if the time is not within rounding of it. */
-static double part_before(const rund_path *path, double time) {
+/* The fraction of the span that lies before a time, or -1 if the time is not within rounding of it.
+ */
+static double fraction_before(const rund_path *path, double time) {
     double span = path->t1 - path->t0;
     if (time >= path->t0 && time <= path->t1)
         return (time - path->t0) / span;
@@ -75,7 +76,7 @@ static bool is_time_to_warn(rund_path *path, double s, double t) {
     return path->warned = ++path->short_steps >= SHORT_STEPS || path->short_total >= SHORT_TOTAL;
 }
 
-static rund_path_status check_parts(const rund_path *path, double s, double t, bool areas) {
+static rund_path_status check_fractions(const rund_path *path, double s, double t, bool areas) {
     return areas && !path->area ? RUND_NO_AREA
            : s < 0 || t < 0     ? RUND_BAD_TIME
            : areas && s > t     ? RUND_BAD_ORDER
@@ -83,14 +84,14 @@ static rund_path_status check_parts(const rund_path *path, double s, double t, b
 }
 
 rund_path_status rund_path_check(const rund_path *path, double s, double t, bool areas) {
-    return check_parts(path, part_before(path, s), part_before(path, t), areas);
+    return check_fractions(path, fraction_before(path, s), fraction_before(path, t), areas);
 }
 
 static rund_path_status answer(rund_path *path, double s, double t, bool from_start,
                                double *increments, double *areas) {
-    s = part_before(path, s);
-    t = part_before(path, t);
-    rund_path_status status = check_parts(path, s, t, areas != NULL);
+    s = fraction_before(path, s);
+    t = fraction_before(path, t);
+    rund_path_status status = check_fractions(path, s, t, areas != NULL);
     if (status)
         return status;
     if (s != t)

@@ -43,13 +43,13 @@ RUND_INLINE rund_piece row_of(const tile *tile, int row) {
    sums of 2n and 2n + 1 are a few products away. ---- */
 
 RUND_INLINE rund_u128 state_at(rund_u128 start, rund_u128 b, rund_u128 sum) {
-    rund_u128 first_step = rund_u128_subtract(rund_wide_step(start, b), start);
+    rund_u128 first_step = rund_u128_subtract(rund_step128(start, b), start);
     return rund_u128_add(start, rund_u128_multiply(sum, first_step));
 }
 
 /* That of 2n + odd. With no branch, which would be mispredicted half the time. */
 RUND_INLINE rund_u128 sum_below(rund_u128 sum, uint64_t odd) {
-    rund_u128 power = rund_u128_subtract(rund_wide_step(sum, (rund_u128){1, 0}), sum); /* a^n */
+    rund_u128 power = rund_u128_subtract(rund_step128(sum, (rund_u128){1, 0}), sum); /* a^n */
     rund_u128 factor = {(0 - odd) & (RUND_A - 1), 0};
     rund_u128 even = rund_u128_add(sum, rund_u128_multiply(sum, power));
     return rund_u128_add(rund_u128_add(even, (rund_u128){odd, 0}),
@@ -62,12 +62,12 @@ RUND_INLINE void draw_noise(const tile *tile, rund_u128 sum) {
     for (int j = 0; j <= path->area; j++) {
         rund_u128 slot = path->area ? sum_below(sum, (uint64_t)j) : sum;
         rund_tape branch =
-            rund_branch_of(rund_wide_slot(state_at(path->state, path->increment, slot)));
+            rund_branch_of(rund_slot128(state_at(path->state, path->increment, slot)));
         rund_u128 start = {branch.x, branch.y}, b = {branch.b_low, branch.b_high};
         if (tile->sum.low)
             start = state_at(start, b, tile->sum);
         if (tile->count == 1)
-            tile->noise[j].real = rund_normal(rund_wide_slot(start));
+            tile->noise[j].real = rund_normal(rund_slot128(start));
         else
             rund_draw_normals(start, b, tile->count, tile->noise + j * row_width(tile->count));
     }
@@ -75,7 +75,7 @@ RUND_INLINE void draw_noise(const tile *tile, rund_u128 sum) {
 
 /* ---- Splitting and joining ---- */
 
-/* The law of the first part l of a node, or of the rest. */
+/* The law of the first fraction l of a node, or of the rest. */
 RUND_INLINE rund_split law_of(const rund_path *path, int level, double l, bool rest) {
     double r = 1 - l, own = rund_either(rest, r, l), other = rund_either(rest, l, r),
            sign = 1 - 2 * rest;
@@ -138,8 +138,7 @@ RUND_INLINE void descend(const tile *tile, uint64_t leaf, int bottom) {
         cache->sums[0] = (rund_u128){1, 0};
         cache->levels = 1;
     }
-    int level =
-        (int)rund_least((size_t)parting(path, leaf, cache->leaf), (size_t)cache->levels - 1);
+    int level = (int)rund_min((size_t)parting(path, leaf, cache->leaf), (size_t)cache->levels - 1);
     if (level >= bottom)
         return;
     for (rund_u128 sum = cache->sums[level]; level < bottom; level++) {
@@ -247,14 +246,14 @@ RUND_NOINLINE static void query_tiles(rund_path *path, double s, double t, doubl
         query(&(tile){path,
                       last ? &path->cache : &copy,
                       memory_of(path) + rund_tree_doubles(path->depth, path->area, at),
-                      rund_least(size - at, TILE),
+                      rund_min(size - at, TILE),
                       sum,
                       noise,
                       {{increments + at, areas ? areas + at : NULL},
                        {other[0], areas ? other[1] : NULL}}},
               s, t);
         if (!last)
-            sum = rund_affine_iterate(sum, rund_wide_map((rund_u128){1, 0}, true),
+            sum = rund_affine_iterate(sum, rund_map128((rund_u128){1, 0}, true),
                                       (rund_u128){TILE, 0});
     }
 }

@@ -1,4 +1,4 @@
-/* The values of a path, for times that are parts of its span. */
+/* The values of a path, for times that are fractions of its span. */
 #ifndef RUND_PATHS_TREE_H
 #define RUND_PATHS_TREE_H
 

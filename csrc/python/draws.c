@@ -7,7 +7,7 @@ typedef rund_source_object source;
 /* ---- One slot a value ---- */
 
 static Py_ssize_t threads_for(source *self, const rund_request *request) {
-    if (self->threads > 0 || rund_useful_parts(request) < 2)
+    if (self->threads > 0 || rund_useful_threads(request) < 2)
         return self->threads > 0 ? self->threads : 1;
     PyObject *cores = PyObject_CallMethod((PyObject *)self, "count_cores", NULL);
     Py_ssize_t count = cores ? PyLong_AsSsize_t(cores) : -1;

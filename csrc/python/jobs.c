@@ -71,7 +71,7 @@ PyObject *rund_raise(rund_status status, const char *bad_parameter) {
 
 bool rund_mind_period(source *self, size_t total) {
     const rund_engine *engine = self->slots.engine;
-    if (!engine || (rund_is_wide(engine) && !engine->distant) || self->slots.indices)
+    if (!engine || (rund_is_128(engine) && !engine->distant) || self->slots.indices)
         return true;
     return rund_succeeded(
         PyObject_CallMethod((PyObject *)self, "warn_if_period_exceeded", "n", (Py_ssize_t)total));

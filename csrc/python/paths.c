@@ -57,7 +57,7 @@ static PyObject *ask(PyObject *unused, PyObject *const *arguments, Py_ssize_t gi
             return refuse(path, status, s[i], t[i]);
     bool warn = false;
     for (size_t i = 0; i < count;) {
-        size_t end = rund_least(count, i + 1 + WORK_BETWEEN_SIGNALS / (size + 8));
+        size_t end = rund_min(count, i + 1 + WORK_BETWEEN_SIGNALS / (size + 8));
         PyThreadState *thread = rund_leave_python((end - i) * (size + 8) * 8);
         for (; i < end; i++)
             warn |= rund_path_answer(path, s[i], t[i], from_start, w + i * size,

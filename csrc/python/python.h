@@ -85,7 +85,7 @@ PyObject *rund_raise(rund_status status, const char *bad_parameter);
 /* ---- draws.c and moves.c: the jobs ---- */
 
 rund_job_function rund_job_values; /* its variant is a row of the table */
-rund_job_function rund_job_call;   /* a rund_method, or RUND_PERMUTATION */
+rund_job_function rund_job_call;   /* a rund_call_kind, or RUND_PERMUTATION */
 rund_job_function rund_job_move;   /* a rund_motion */
 rund_job_function rund_job_borrow, rund_job_atomic, rund_job_branches, rund_job_generator,
     rund_job_load;
@@ -175,7 +175,7 @@ typedef struct {
 /* Arguments that are not plainly valid get no error here, unless converting them raises one. An
    empty result's parameters are taken as valid only if they were `checked` already. Whatever comes
    of it, close the call. */
-rund_reading rund_call_open(rund_call *call, const rund_row *method, PyObject *key,
+rund_reading rund_call_open(rund_call *call, const rund_row *row, PyObject *key,
                             const rund_source_object *source, bool checked);
 /* A new reference to what a filled call returns. */
 PyObject *rund_call_result(rund_call *call);

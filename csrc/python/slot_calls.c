@@ -223,16 +223,16 @@ static rund_reading open_shuffle(rund_slot_call *call, PyObject *x, PyObject *ax
 
 rund_reading rund_slot_call_open(rund_slot_call *call, int variant, PyObject *key,
                                  const rund_source_object *source) {
-    rund_method method = variant == RUND_PERMUTATION ? RUND_SHUFFLE : (rund_method)variant;
-    rund_call_request_open(&call->request, method);
+    rund_call_kind kind = variant == RUND_PERMUTATION ? RUND_SHUFFLE : (rund_call_kind)variant;
+    rund_call_request_open(&call->request, kind);
     call->n = call->weights = call->items = NULL;
     call->result = NULL;
     call->bad = -1;
     call->work = 0;
-    if (PyTuple_Size(key) != (method == RUND_CHOICE ? 7 : method == RUND_MULTINOMIAL ? 4 : 3))
+    if (PyTuple_Size(key) != (kind == RUND_CHOICE ? 7 : kind == RUND_MULTINOMIAL ? 4 : 3))
         return RUND_NOT_PLAIN;
     PyObject *first = PyTuple_GetItem(key, 1), *second = PyTuple_GetItem(key, 2);
-    switch (method) {
+    switch (kind) {
     case RUND_CHOICE:
         return open_choice(call, key, source);
     case RUND_MULTINOMIAL:

@@ -3,15 +3,15 @@
 #include "python.h"
 
 typedef struct {
-    rund_job *job;
+    rund_thread_function *function;
     void *argument;
-    size_t part;
+    size_t thread;
     PyThread_type_lock running;
 } helper;
 
 static void help(void *argument) {
     helper *self = argument;
-    self->job(self->argument, self->part);
+    self->function(self->argument, self->thread);
     PyThread_release_lock(self->running);
 }
 
@@ -26,19 +26,19 @@ static bool start(helper *self) {
     return false;
 }
 
-void rund_run_on_threads(rund_job *job, void *argument, size_t parts) {
+void rund_run_on_threads(rund_thread_function *function, void *argument, size_t threads) {
     helper helpers[RUND_MOST_THREADS];
-    for (size_t part = 1; part < parts; part++) {
-        helpers[part] = (helper){job, argument, part, NULL};
-        if (!start(&helpers[part]))
-            job(argument, part);
+    for (size_t thread = 1; thread < threads; thread++) {
+        helpers[thread] = (helper){function, argument, thread, NULL};
+        if (!start(&helpers[thread]))
+            function(argument, thread);
     }
-    job(argument, 0);
-    for (size_t part = 1; part < parts; part++) {
-        if (helpers[part].running) {
-            PyThread_acquire_lock(helpers[part].running, WAIT_LOCK);
-            PyThread_release_lock(helpers[part].running);
-            PyThread_free_lock(helpers[part].running);
+    function(argument, 0);
+    for (size_t thread = 1; thread < threads; thread++) {
+        if (helpers[thread].running) {
+            PyThread_acquire_lock(helpers[thread].running, WAIT_LOCK);
+            PyThread_release_lock(helpers[thread].running);
+            PyThread_free_lock(helpers[thread].running);
         }
     }
 }

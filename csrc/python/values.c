@@ -35,20 +35,20 @@ static rund_reading read_options(rund_call *call, PyObject *key, Py_ssize_t at, 
     rund_request *request = &call->request;
     int options = request->row->about.options;
     bool inverse = false;
-    if (options & RUND_DTYPE) {
+    if (options & RUND_OPTION_DTYPE) {
         rund_reading reading = read_dtype(call, PyTuple_GetItem(key, ++at));
         if (reading != RUND_PLAIN)
             return reading;
     }
-    if (options & RUND_METHOD) {
-        PyObject *method = PyTuple_GetItem(key, ++at);
-        if (!PyUnicode_CheckExact(method))
+    if (options & RUND_OPTION_METHOD) {
+        PyObject *word = PyTuple_GetItem(key, ++at);
+        if (!PyUnicode_CheckExact(word))
             return RUND_NOT_PLAIN;
-        inverse = PyUnicode_CompareWithASCIIString(method, request->row->about.usual_method);
-        if (inverse && PyUnicode_CompareWithASCIIString(method, "inv"))
+        inverse = PyUnicode_CompareWithASCIIString(word, request->row->about.default_method_word);
+        if (inverse && PyUnicode_CompareWithASCIIString(word, "inv"))
             return RUND_NOT_PLAIN;
     }
-    if (options & RUND_ENDPOINT) {
+    if (options & RUND_OPTION_ENDPOINT) {
         PyObject *endpoint = PyTuple_GetItem(key, ++at);
         if (!PyBool_Check(endpoint))
             return RUND_NOT_PLAIN;
@@ -56,7 +56,7 @@ static rund_reading read_options(rund_call *call, PyObject *key, Py_ssize_t at, 
                                            (PyTypeNum_ISSIGNED(call->type) ? RUND_SIGNED : 0) |
                                            (endpoint == Py_True ? RUND_CLOSED : 0);
     }
-    if (options & RUND_OUT)
+    if (options & RUND_OPTION_OUT)
         *out = PyTuple_GetItem(key, ++at);
     request->row =
         rund_row_of(rund_variant(&request->row->about, call->type == NPY_FLOAT, inverse));
@@ -252,19 +252,19 @@ static rund_reading make_result(rund_call *call, rund_shape *shape, PyObject *si
     return RUND_PLAIN;
 }
 
-rund_reading rund_call_open(rund_call *call, const rund_row *method, PyObject *key,
+rund_reading rund_call_open(rund_call *call, const rund_row *row, PyObject *key,
                             const rund_source_object *source, bool checked) {
     rund_request *request = &call->request;
-    rund_request_open(request, method);
+    rund_request_open(request, row);
     call->arrays[0] = call->arrays[1] = call->arrays[2] = NULL;
     call->result = call->python_type = NULL;
-    call->type = method->about.result == 'd' ? NPY_DOUBLE : NPY_INT64;
+    call->type = row->about.result == 'd' ? NPY_DOUBLE : NPY_INT64;
     request->total = 1;
     request->size = sizeof call->scalar;
     request->out = (char *)&call->scalar;
 
-    int arity = rund_arity(method), items = 2 + arity;
-    for (int options = method->about.options; options; options &= options - 1)
+    int arity = rund_arity(row), items = 2 + arity;
+    for (int options = row->about.options; options; options &= options - 1)
         items++;
     if (PyTuple_Size(key) != items)
         return RUND_NOT_PLAIN;
@@ -273,11 +273,10 @@ rund_reading rund_call_open(rund_call *call, const rund_row *method, PyObject *k
 
     /* The size comes first, since reading it may run code that changes an array. */
     rund_reading reading = rund_read_size(&shape, source, size);
-    if (reading == RUND_PLAIN && method->about.options)
+    if (reading == RUND_PLAIN && row->about.options)
         reading = read_options(call, key, 1 + arity, &out);
     /* As in NumPy, the bounds of an empty result may be anything at all. */
-    if (reading == RUND_PLAIN && method->basic == RUND_INTEGERS && !checked &&
-        rund_is_empty(&shape))
+    if (reading == RUND_PLAIN && row->basic == RUND_INTEGERS && !checked && rund_is_empty(&shape))
         return RUND_NOT_PLAIN;
     if (reading == RUND_PLAIN)
         reading = read_parameters(call, key, arity);
@@ -289,7 +288,7 @@ rund_reading rund_call_open(rund_call *call, const rund_row *method, PyObject *k
         return checked ? RUND_PLAIN : RUND_NOT_PLAIN;
     /* The fill checks arrays as it goes, which is too late for `out` and for a period's warning. */
     const rund_engine *engine = source->slots.engine;
-    bool early = out != Py_None || (engine && !rund_is_wide(engine));
+    bool early = out != Py_None || (engine && !rund_is_128(engine));
     bool valid = rund_numbers_are_valid(request) && (!early || rund_arrays_are_valid(request));
     return valid ? RUND_PLAIN : RUND_NOT_PLAIN;
 }
@@ -311,9 +310,9 @@ PyObject *rund_call_result(rund_call *call) {
     Py_DECREF(dtype);
     if (!scalar || !call->python_type)
         return scalar;
-    PyObject *plain = PyObject_CallFunctionObjArgs(call->python_type, scalar, NULL);
+    PyObject *number = PyObject_CallFunctionObjArgs(call->python_type, scalar, NULL);
     Py_DECREF(scalar);
-    return plain;
+    return number;
 }
 
 void rund_call_close(rund_call *call) {

@@ -65,7 +65,7 @@ static PyObject *by_mask(const rund_source_object *source, PyArrayObject *mask) 
         copy[i] = (uint8_t)data[(npy_intp)i * stride];
     for (size_t at = 0; at < length; at += 240) { /* a sum of bytes, which compilers vectorise */
         uint8_t some = 0;
-        for (size_t i = at, end = rund_least(at + 240, length); i < end; i++)
+        for (size_t i = at, end = rund_min(at + 240, length); i < end; i++)
             some += copy[i] != 0;
         count += some;
     }

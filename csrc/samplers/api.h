@@ -11,7 +11,12 @@ typedef union {
 } rund_value;
 
 /* The arguments that a method takes after `size`, in this order. */
-enum { RUND_DTYPE = 1, RUND_METHOD = 2, RUND_ENDPOINT = 4, RUND_OUT = 8 };
+enum {
+    RUND_OPTION_DTYPE = 1,
+    RUND_OPTION_METHOD = 2,
+    RUND_OPTION_ENDPOINT = 4,
+    RUND_OPTION_OUT = 8
+};
 
 /* `integers` has a third, hidden parameter: the result's bits (1 for a bool), plus these. */
 enum { RUND_SIGNED = 128, RUND_CLOSED = 256, RUND_LOW_SIGNED = 512, RUND_HIGH_SIGNED = 1024 };
@@ -41,13 +46,15 @@ typedef struct {
     const rund_rule *rules[3]; /* NULL past the last parameter */
     const char *relation;      /* in words, what must hold between the parameters, or NULL */
     int options;
-    const char *usual_method; /* the word for method= that is not "inv", where it has that option */
+    const char
+        *default_method_word; /* the word for method= that is not "inv", where it has that option */
 } rund_distribution;
 
 /* NULL past the last. The methods come first, and then their variants. */
 const rund_distribution *rund_distribution_at(size_t index);
 /* Whether the row allows each of `count` sets of three parameters. */
-bool rund_all_valid(const rund_distribution *method, const rund_value *parameters, size_t count);
+bool rund_all_valid(const rund_distribution *distribution, const rund_value *parameters,
+                    size_t count);
 /* For jitted code's inline draws: the layers of our normal's ziggurat, our exponential's and
    NumPy's exponential's; and the log and the pow that the definitions call. */
 extern const void *const rund_jitted_layers[3];
@@ -55,10 +62,11 @@ extern double (*const rund_log)(double);
 extern double (*const rund_pow)(double, double);
 /* For what those draws leave undone: whether the parameters are valid, and the value of a slot of
    Rund128. Both depend on their arguments alone. */
-uint64_t rund_takes(const rund_distribution *method, uint64_t p, uint64_t q, uint64_t r);
-uint64_t rund_value_at(const rund_distribution *method, uint64_t word, uint64_t key, uint64_t p,
-                       uint64_t q, uint64_t r);
+uint64_t rund_takes(const rund_distribution *distribution, uint64_t p, uint64_t q, uint64_t r);
+uint64_t rund_value_at(const rund_distribution *distribution, uint64_t word, uint64_t key,
+                       uint64_t p, uint64_t q, uint64_t r);
 /* The one that serves dtype=float32, method="inv" or both. */
-const rund_distribution *rund_variant(const rund_distribution *method, bool float32, bool inverse);
+const rund_distribution *rund_variant(const rund_distribution *distribution, bool float32,
+                                      bool inverse);
 
 #endif

@@ -15,7 +15,7 @@ typedef struct {
     /* With room for a whole vector to be stored from the last element. */
     _Alignas(64) uint64_t words[RUND_BATCH + 8], keys[RUND_BATCH + 8], offsets[RUND_BATCH];
     size_t count;
-    struct rund_part *room; /* for a shortcut to set some of them apart in */
+    struct rund_subset *room; /* for a shortcut to set some of them apart in */
 } rund_batch;
 
 static inline size_t rund_padded(size_t count) {

@@ -5,7 +5,7 @@
 
 typedef rund_variate variate;
 
-static variate plain(double value) { return (variate){value, value, 1}; }
+static variate variate_of(double value) { return (variate){value, value, 1}; }
 
 static double log_of(variate x) { return log(x.base) / x.root; }
 
@@ -57,11 +57,11 @@ RUND_NOINLINE static double careful_ratio(variate top, double top_df, variate bo
                                           double bottom_df) {
     /* In the limit, a chi-square equals its degrees of freedom. */
     if (isinf(top_df) && !isnan(top.value)) {
-        top = plain(1);
+        top = variate_of(1);
         top_df = 2;
     }
     if (isinf(bottom_df)) {
-        bottom = plain(1);
+        bottom = variate_of(1);
         bottom_df = 2;
     }
     double over = top.value / top_df, under = bottom.value / bottom_df;
@@ -107,7 +107,7 @@ rund_value rund_sample_standard_t(rund_slot slot, const rund_value *p) {
    degree of freedom to spare for that, and else a Poisson mixture of central ones. */
 RUND_INLINE variate next_half_noncentral(rund_side_stream *side, double df, double nonc) {
     if (isnan(nonc) || isnan(df))
-        return plain(NAN);
+        return variate_of(NAN);
     if (nonc == 0)
         return next_half_chisquare(side, df);
     /* From 2^62 the count may not fit, and a missing degree of freedom is lost in rounding. */
@@ -118,8 +118,8 @@ RUND_INLINE variate next_half_noncentral(rund_side_stream *side, double df, doub
     double central = df > 1 ? next_half_chisquare(side, df - 1).value : 0;
     double normal = rund_next_normal(side), shift = sqrt(nonc), shifted = normal + shift;
     if (nonc > RUND_HUGE_SHAPE && nonc < 1e40) /* where the sum has lost the normal's bits */
-        return plain(central + (nonc + normal * (2 * shift + normal)) / 2);
-    return plain(central + shifted / 2 * shifted);
+        return variate_of(central + (nonc + normal * (2 * shift + normal)) / 2);
+    return variate_of(central + shifted / 2 * shifted);
 }
 
 rund_value rund_sample_noncentral_chisquare(rund_slot slot, const rund_value *p) {

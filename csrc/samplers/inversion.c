@@ -95,7 +95,7 @@ RUND_INLINE int64_t by_expansion(const rund_count_law *law, double u) {
     double square = w * w;
     double x = law->fraction + deviation * w + (2 + 2 * p + (1 - 2 * p) * square) * (1.0 / 6) +
                w * (14 * pq - 2 - (1 + 2 * pq) * square) * (inverse * (1.0 / 72));
-    /* Giles's bound for Poisson's law. tests/test_inversion.py holds it to the exact CDF, for both
+    /* Giles's bound for Poisson's law. test_inversion.py holds it to the exact CDF, for both
        laws, wherever it is used. */
     double error = (4 + square * (2 + square)) * (inverse * inverse * (1.0 / 160)) +
                    deviation * quantile_error;

@@ -69,7 +69,7 @@ RUND_INLINE bool bounds_fit(const rund_value *p) {
 
 #define TAKES(...) .about.rules = {__VA_ARGS__}
 #define OPTIONS(flags) .about.options = flags
-#define INVERSE(usual, variant) .about.usual_method = usual, .inverse = RUND_ROW_##variant
+#define INVERSE(usual, variant) .about.default_method_word = usual, .inverse = RUND_ROW_##variant
 #define PROVIDED(check, text) .related = check, .about.relation = text
 
 #endif

@@ -26,7 +26,7 @@ static inline uint64_t rund_side_words(void *side) { return rund_side_next(side)
 
 static inline uint64_t rund_substream_words(void *stream) { return rund_substream_word(stream); }
 
-static inline size_t rund_least(size_t p, size_t q) { return p < q ? p : q; }
+static inline size_t rund_min(size_t p, size_t q) { return p < q ? p : q; }
 
 /* The bits that a number from 0 to `most` can have. */
 static inline uint64_t rund_mask_for(uint64_t most) {

@@ -7,7 +7,7 @@ void rund_shuffle_places(rund_substream *stream, size_t last, size_t count, size
     rund_substream s = *stream;
     for (size_t done = 0; done < count;) {
         uint64_t item = last - done, mask = rund_mask_for(item);
-        size_t end = done + rund_least(count - done, (size_t)(item - mask / 2)); /* of this mask */
+        size_t end = done + rund_min(count - done, (size_t)(item - mask / 2)); /* of this mask */
         while (done < end) {
             if (mask <= UINT32_MAX && !s.has_half && done + 1 < end) { /* both halves at once */
                 uint64_t word = rund_substream_word(&s), low = word & mask,
@@ -35,7 +35,7 @@ RUND_INLINE void swap_items(char *items, ptrdiff_t stride, size_t size, size_t l
         char *one = items + (ptrdiff_t)(last - j) * stride;
         char *other = items + (ptrdiff_t)places[j] * stride, held[2][PIECE];
         for (size_t at = 0; at < size; at += PIECE) {
-            size_t piece = rund_least(size - at, PIECE);
+            size_t piece = rund_min(size - at, PIECE);
             memcpy(held[0], one + at, piece);
             memcpy(held[1], other + at, piece);
             memcpy(one + at, held[1], piece);

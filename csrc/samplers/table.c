@@ -33,7 +33,7 @@ RUND_INLINE uint64_t draw(const rund_row *row, rund_engine *engine, rund_status 
         return *status = RUND_BAD_PARAMETER;
     if (rund_has_weights(row))
         return draw_weighted(row, engine, status, p, q, r);
-    if (!RUND_LIKELY(rund_is_wide(engine)))
+    if (!RUND_LIKELY(rund_is_128(engine)))
         return draw_small(engine, row, p, q, r);
     return row->definition(rund128_draw(engine), PARAMETERS).word;
 }
@@ -124,8 +124,9 @@ const rund_distribution *rund_distribution_at(size_t index) {
     return index < RUND_ROWS ? &rows[index].about : NULL;
 }
 
-const rund_distribution *rund_variant(const rund_distribution *method, bool float32, bool inverse) {
-    const rund_row *row = rund_row_of(method);
+const rund_distribution *rund_variant(const rund_distribution *distribution, bool float32,
+                                      bool inverse) {
+    const rund_row *row = rund_row_of(distribution);
     if (inverse && row->inverse)
         row = &rows[row->inverse];
     if (float32 && row->float32)
@@ -133,9 +134,10 @@ const rund_distribution *rund_variant(const rund_distribution *method, bool floa
     return &row->about;
 }
 
-bool rund_all_valid(const rund_distribution *method, const rund_value *parameters, size_t count) {
+bool rund_all_valid(const rund_distribution *distribution, const rund_value *parameters,
+                    size_t count) {
     for (size_t i = 0; i < count; i++)
-        if (!rund_is_valid(rund_row_of(method), parameters + 3 * i))
+        if (!rund_is_valid(rund_row_of(distribution), parameters + 3 * i))
             return false;
     return true;
 }
@@ -146,11 +148,11 @@ const void *const rund_jitted_layers[3] = {
 double (*const rund_log)(double) = log;
 double (*const rund_pow)(double, double) = pow;
 
-uint64_t rund_takes(const rund_distribution *method, uint64_t p, uint64_t q, uint64_t r) {
-    return rund_is_valid(rund_row_of(method), PARAMETERS);
+uint64_t rund_takes(const rund_distribution *distribution, uint64_t p, uint64_t q, uint64_t r) {
+    return rund_is_valid(rund_row_of(distribution), PARAMETERS);
 }
 
-uint64_t rund_value_at(const rund_distribution *method, uint64_t word, uint64_t key, uint64_t p,
-                       uint64_t q, uint64_t r) {
-    return rund_row_of(method)->definition((rund_slot){word, key}, PARAMETERS).word;
+uint64_t rund_value_at(const rund_distribution *distribution, uint64_t word, uint64_t key,
+                       uint64_t p, uint64_t q, uint64_t r) {
+    return rund_row_of(distribution)->definition((rund_slot){word, key}, PARAMETERS).word;
 }

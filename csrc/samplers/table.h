@@ -13,7 +13,7 @@
 #define RUND_METHODS(ROW) \
     ROW(beta,                 'd', TAKES(&positive, &positive)) \
     ROW(binomial,             'q', TAKES(&count, &probability), \
-        OPTIONS(RUND_METHOD), INVERSE("default", binomial_inv)) \
+        OPTIONS(RUND_OPTION_METHOD), INVERSE("default", binomial_inv)) \
     ROW(categorical,          'q', TAKES(&weights), .from_unit = rund_categorical_from, \
         .about.relation = "weights >= 0, with a positive, finite sum in each row") \
     ROW(chisquare,            'd', TAKES(&positive)) \
@@ -24,7 +24,7 @@
     ROW(gumbel,               'd', TAKES(&real, &non_negative)) \
     ROW(hypergeometric,       'q', TAKES(&population, &population, &count), \
         PROVIDED(sample_fits, "nsample <= ngood + nbad")) \
-    ROW(integers,             'q', TAKES(&bound, &bound), OPTIONS(RUND_DTYPE | RUND_ENDPOINT), \
+    ROW(integers,             'q', TAKES(&bound, &bound), OPTIONS(RUND_OPTION_DTYPE | RUND_OPTION_ENDPOINT), \
         PROVIDED(bounds_fit, "low and high in order, and within the range of dtype"), \
         .basic = RUND_INTEGERS) \
     ROW(laplace,              'd', TAKES(&real, &non_negative)) \
@@ -37,18 +37,18 @@
     ROW(noncentral_f,         'd', TAKES(&positive, &positive, &non_negative)) \
     ROW(normal,               'd', TAKES(&real, &non_negative), .basic = RUND_NORMALS) \
     ROW(pareto,               'd', TAKES(&positive)) \
-    ROW(poisson,              'q', TAKES(&rate), OPTIONS(RUND_METHOD), \
+    ROW(poisson,              'q', TAKES(&rate), OPTIONS(RUND_OPTION_METHOD), \
         INVERSE("default", poisson_inv)) \
     ROW(power,                'd', TAKES(&positive)) \
-    ROW(random,               'd', OPTIONS(RUND_DTYPE | RUND_OUT), .basic = RUND_UNITS, \
+    ROW(random,               'd', OPTIONS(RUND_OPTION_DTYPE | RUND_OPTION_OUT), .basic = RUND_UNITS, \
         .from_unit = rund_random_from, .float32 = RUND_ROW_random_float32) \
     ROW(rayleigh,             'd', TAKES(&non_negative)) \
     ROW(standard_cauchy,      'd', OPTIONS(0)) \
-    ROW(standard_exponential, 'd', OPTIONS(RUND_DTYPE | RUND_METHOD | RUND_OUT), \
+    ROW(standard_exponential, 'd', OPTIONS(RUND_OPTION_DTYPE | RUND_OPTION_METHOD | RUND_OPTION_OUT), \
         .basic = RUND_EXPONENTIALS, INVERSE("zig", inverse_exponential)) \
-    ROW(standard_gamma,       'd', TAKES(&non_negative), OPTIONS(RUND_DTYPE | RUND_OUT), \
+    ROW(standard_gamma,       'd', TAKES(&non_negative), OPTIONS(RUND_OPTION_DTYPE | RUND_OPTION_OUT), \
         .float32 = RUND_ROW_standard_gamma_float32) \
-    ROW(standard_normal,      'd', OPTIONS(RUND_DTYPE | RUND_OUT), .basic = RUND_NORMALS) \
+    ROW(standard_normal,      'd', OPTIONS(RUND_OPTION_DTYPE | RUND_OPTION_OUT), .basic = RUND_NORMALS) \
     ROW(standard_t,           'd', TAKES(&positive)) \
     ROW(triangular,           'd', TAKES(&real, &real, &real), \
         PROVIDED(corners_in_order, "left <= mode <= right, and left < right")) \

@@ -111,15 +111,15 @@ RUND_INLINE rund_value rund_sample_wald(rund_slot slot, const rund_value *p) {
     if (!RUND_LIKELY(rund_is_sound(y) && scale < DBL_MAX / 4))
         w = isinf(scale) && mean > 0 ? scale : 4 * (scale / mean) / (normal * normal);
     /* x / mean is 1 - 2/d, which cancels for a small w, and is also w / d^2. */
-    double d = 1 + sqrt(1 + w), part = 1 - 2 / d, x = mean * part;
+    double d = 1 + sqrt(1 + w), ratio = 1 - 2 / d, x = mean * ratio;
     if (!RUND_LIKELY(w >= RUND_HALF_LOST)) {
-        part = w / (d * d);
+        ratio = w / (d * d);
         x = scale / (normal * normal) * (4 / (d * d));
     }
     double chance = mean / (mean + x), other = mean * mean / x;
     if (!RUND_LIKELY(rund_is_sound(mean * mean) && x >= RUND_TINY)) {
-        chance = rund_is_sound(mean + x) ? chance : 1 / (1 + part);
-        other = mean / part;
+        chance = rund_is_sound(mean + x) ? chance : 1 / (1 + ratio);
+        other = mean / ratio;
     }
     return rund_real(rund_either(u <= chance, x, other));
 }

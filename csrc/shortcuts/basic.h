@@ -1,25 +1,26 @@
 /* Shortcuts for basic.h, where the words do not come from one tape: as from branches. */
 
 /* As a shortcut ends, for the methods that take a loc or a scale. */
-LANES bool rescaled(rund_basic basic, const rund_batch *batch, const rund_parameters *p,
-                    rund_value *out) {
+KERNEL_INLINE bool rescaled(rund_basic basic, const rund_batch *batch, const rund_parameters *p,
+                            rund_value *out) {
     rescale(basic, p, batch->count, out);
     return true;
 }
 
-PASS bool shortcut_random(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_random(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     (void)p;
     EACH_VECTOR (i, batch->count)
         put(out, i, unit_of(*(vector *)&batch->words[i]));
     return true;
 }
 
-PASS bool shortcut_uniform(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_uniform(rund_batch *batch, const rund_parameters *p,
+                                      rund_value *out) {
     return shortcut_random(batch, p, out) && rescaled(RUND_UNITS, batch, p, out);
 }
 
-LANES bool by_ziggurat(const rund_ziggurat *table, bool sign, rund_definition *definition,
-                       const rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_INLINE bool by_ziggurat(const rund_ziggurat *table, bool sign, rund_definition *definition,
+                               const rund_batch *batch, const rund_parameters *p, rund_value *out) {
     BATCH_OF(uint64_t) layers[RUND_BATCH]; /* in bytes from the first */
     marks missed;
     EACH_VECTOR (i, batch->count)
@@ -37,20 +38,22 @@ LANES bool by_ziggurat(const rund_ziggurat *table, bool sign, rund_definition *d
     return redo(&missed, definition, batch, p, out);
 }
 
-PASS bool shortcut_standard_normal(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_standard_normal(rund_batch *batch, const rund_parameters *p,
+                                              rund_value *out) {
     return by_ziggurat(&rund_normal_ziggurat, true, rund_mend_normal, batch, p, out);
 }
 
-PASS bool shortcut_normal(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_normal(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     return shortcut_standard_normal(batch, p, out) && rescaled(RUND_NORMALS, batch, p, out);
 }
 
-PASS bool shortcut_standard_exponential(rund_batch *batch, const rund_parameters *p,
-                                        rund_value *out) {
+KERNEL_FUNCTION bool shortcut_standard_exponential(rund_batch *batch, const rund_parameters *p,
+                                                   rund_value *out) {
     return by_ziggurat(&rund_exponential_ziggurat, false, rund_mend_exponential, batch, p, out);
 }
 
-PASS bool shortcut_exponential(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_exponential(rund_batch *batch, const rund_parameters *p,
+                                          rund_value *out) {
     return shortcut_standard_exponential(batch, p, out) &&
            rescaled(RUND_EXPONENTIALS, batch, p, out);
 }

@@ -29,7 +29,7 @@ static void tabulate_btpe(const rund_btpe *t, int64_t reach, double *limits) {
     }
 }
 
-PASS rund_value define_btpe(rund_side_stream *side, double unused, const void *setup) {
+KERNEL_FUNCTION rund_value define_btpe(rund_side_stream *side, double unused, const void *setup) {
     (void)unused;
     return rund_count(rund_by_btpe(rund_side_words, side, &((const btpe_setup *)setup)->hat));
 }
@@ -42,8 +42,8 @@ typedef struct {
 /* Returns the count that a round proposes, and sets its height. A height of 0 is accepted, one of 2
    is rejected, and NaN is left to the definition. The margin covers a rough logarithm and a few
    roundings. `slopes` are 1 / lambda_l and -1 / lambda_r, or NULL. */
-LANES real_vector propose(rund_batch *batch, size_t i, const hats *t, const double *slopes,
-                          real_vector *height_out) {
+KERNEL_INLINE real_vector propose(rund_batch *batch, size_t i, const hats *t, const double *slopes,
+                                  real_vector *height_out) {
     real_vector u = next_unit(batch, i) * t->p4, v = later_unit(batch, i);
     mask triangle = at_most(u, t->p1), tail = less(t->p2, u), left = at_most(u, t->p3);
     real_vector x, fall, run;
@@ -74,7 +74,7 @@ LANES real_vector propose(rund_batch *batch, size_t i, const hats *t, const doub
 }
 
 /* The bound on the error of the normal approximation, for a count k from the mode. */
-LANES real_vector squeeze_width(real_vector k, real_vector over_nrq) {
+KERNEL_INLINE real_vector squeeze_width(real_vector k, real_vector over_nrq) {
     return k * over_nrq *
            fused(fused(k, k * (1.0 / 3) + 0.625, reals(1.0 / 6)), over_nrq, reals(0.5));
 }
@@ -82,8 +82,8 @@ LANES real_vector squeeze_width(real_vector k, real_vector over_nrq) {
 /* The table has the definition's own factors in another order, and so differs by at most 2 REACH
    roundings, or 2^-45; or else the exp of the definition's own bound on a logarithm, which is below
    200 in size: 2^-45 again. */
-PASS void btpe_round(rund_batch *batch, rund_column unused, const void *setup, rund_value *out,
-                     marks *rejected, marks *unsure) {
+KERNEL_FUNCTION void btpe_round(rund_batch *batch, rund_column unused, const void *setup,
+                                rund_value *out, marks *rejected, marks *unsure) {
     (void)unused;
     const btpe_setup *own = setup;
     const rund_btpe t = own->hat;
@@ -111,10 +111,10 @@ PASS void btpe_round(rund_batch *batch, rund_column unused, const void *setup, r
         mask refused = at_most(reals(2), v) | (by_table & less(limit + slack, v));
         mask accepted = at_most(v, reals(0)) | (by_table & less(v, limit - slack));
         if (own->reach * own->reach < 9 * t.nrq || bits_of(~(refused | accepted))) {
-            real_vector part = k * (1 / t.nrq), log_v = rough_log(v);
+            real_vector subset = k * (1 / t.nrq), log_v = rough_log(v);
             real_vector rho = squeeze_width(k, reals(1 / t.nrq));
-            real_vector gap = fused(part, 0.5 * k, log_v);
-            real_vector band = rho + ROUGH * (magnitude(log_v) + part * k + rho);
+            real_vector gap = fused(subset, 0.5 * k, log_v);
+            real_vector band = rho + ROUGH * (magnitude(log_v) + subset * k + rho);
             mask by_squeeze =
                 ~by_table & less(k, reals(t.nrq / 2 - 1)) & less(reals(0), v) & less(v, reals(2));
             refused |= by_squeeze & less(band, gap);
@@ -130,11 +130,11 @@ PASS void btpe_round(rund_batch *batch, rund_column unused, const void *setup, r
 /* Past this, the margins would leave most tests to the definition. */
 #define MOST_TRIALS UINT64_C(1000000000000)
 
-LANES real_vector trials_at(const rund_parameters *p, size_t i) {
+KERNEL_INLINE real_vector trials_at(const rund_parameters *p, size_t i) {
     return real_of((vector)column_at(p->columns[0], i), 52);
 }
 
-LANES real_vector lesser_chance(real_vector chance) {
+KERNEL_INLINE real_vector lesser_chance(real_vector chance) {
     return choose(at_most(chance, reals(0.5)), chance, 1 - chance);
 }
 
@@ -142,8 +142,8 @@ LANES real_vector lesser_chance(real_vector chance) {
    of a rough logarithm below 42 in size, so every sum is within 42 ROUGH of the definition's. What
    lies past the definition's bound has a far smaller chance, and so is within the margin of the
    last sum. */
-PASS void invert_each(const rund_value *trials, const rund_value *chances, size_t count,
-                      rund_value *out, marks *unsure) {
+KERNEL_FUNCTION void invert_each(const rund_value *trials, const rund_value *chances, size_t count,
+                                 rund_value *out, marks *unsure) {
     enum { TOGETHER = 2, MOST_STEPS = 100 }; /* vectors, as for poisson */
     const double margin = 64 * ROUGH;
     for (size_t at = 0; at < count; at += TOGETHER * WIDTH) {
@@ -187,10 +187,10 @@ PASS void invert_each(const rund_value *trials, const rund_value *chances, size_
 }
 
 /* Does those with a small mean, packed together, and marks the others. */
-PASS void do_small_means(const rund_batch *batch, const rund_parameters *p, rund_value *out,
-                         marks *large, marks *unsure) {
+KERNEL_FUNCTION void do_small_means(const rund_batch *batch, const rund_parameters *p,
+                                    rund_value *out, marks *large, marks *unsure) {
     BATCH_OF(rund_value) trials[RUND_BATCH], chances[RUND_BATCH];
-    rund_part *part = batch->room;
+    rund_subset *subset = batch->room;
     marks inverted, doubtful;
     size_t packed = 0;
     EACH_VECTOR (i, batch->count) {
@@ -200,21 +200,22 @@ PASS void do_small_means(const rund_batch *batch, const rund_parameters *p, rund
         mark(large, i, ~is_small);
         pack(is_small, &trials[packed].word, (vector)n);
         pack(is_small, &chances[packed].word, (vector)r);
-        packed += pack(is_small, &part->out[packed].word,
+        packed += pack(is_small, &subset->out[packed].word,
                        (vector)unit_of(*(const vector *)&batch->words[i]));
     }
-    size_t count = list_marked(&inverted, batch->count, part->homes);
+    size_t count = list_marked(&inverted, batch->count, subset->origins);
     for (size_t i = count; i < rund_padded(count); i++)
-        trials[i] = chances[i] = part->out[i] = rund_real(0);
-    invert_each(trials, chances, count, part->out, &doubtful);
+        trials[i] = chances[i] = subset->out[i] = rund_real(0);
+    invert_each(trials, chances, count, subset->out, &doubtful);
     for (size_t i = 0; i < count; i++)
-        out[part->homes[i]] = part->out[i];
-    mark_among(part->homes, count, &doubtful, unsure);
+        out[subset->origins[i]] = subset->out[i];
+    mark_among(subset->origins, count, &doubtful, unsure);
 }
 
 /* In the functions below, an element's parameter is its place in the batch. */
 
-PASS rund_value define_own_btpe(rund_side_stream *side, double place, const void *setup) {
+KERNEL_FUNCTION rund_value define_own_btpe(rund_side_stream *side, double place,
+                                           const void *setup) {
     const rund_column *columns = ((const rund_parameters *)setup)->columns;
     rund_btpe t = rund_btpe_for(rund_column_at(columns[0], (size_t)place).integer,
                                 rund_lesser_chance(rund_column_at(columns[1], (size_t)place).real));
@@ -222,7 +223,7 @@ PASS rund_value define_own_btpe(rund_side_stream *side, double place, const void
 }
 
 /* rund_btpe_for, with the same arithmetic. */
-LANES hats hats_for(real_vector n, real_vector r) {
+KERNEL_INLINE hats hats_for(real_vector n, real_vector r) {
     real_vector q = 1 - r, peak = n * r + r;
     hats t = {.n = n, .m = floor_of(peak)};
     t.p1 = floor_of(2.195 * square_root(n * r * q) - 4.6 * q) + 0.5;
@@ -240,16 +241,16 @@ LANES hats hats_for(real_vector n, real_vector r) {
 }
 
 /* The first two terms of rund_stirling(1 / inverse), which leave less than 1.1e-9. */
-LANES real_vector stirling_from(real_vector inverse) {
+KERNEL_INLINE real_vector stirling_from(real_vector inverse) {
     return inverse * fused(inverse * inverse, reals(-1.0 / 360), reals(1.0 / 12));
 }
 
 /* Tests heights against rund_log_relative_probability, kept within the definition's squeeze where
    that applies. The margin covers the rough logarithms, the series, and the rounding of ratios
    whose logarithms are multiplied by up to n. */
-PASS void test_heights(const rund_value *trials, const rund_value *chances,
-                       const rund_value *counts, const rund_value *heights, size_t count,
-                       marks *rejected, marks *unsure) {
+KERNEL_FUNCTION void test_heights(const rund_value *trials, const rund_value *chances,
+                                  const rund_value *counts, const rund_value *heights, size_t count,
+                                  marks *rejected, marks *unsure) {
     EACH_VECTOR (i, count) {
         real_vector n = get(trials, i), r = get(chances, i), q = 1 - r;
         real_vector y = get(counts, i), v = get(heights, i), m = floor_of(n * r + r),
@@ -283,8 +284,8 @@ PASS void test_heights(const rund_value *trials, const rund_value *chances,
 }
 
 /* Most proposals need no test. The others are packed together for theirs. */
-PASS void own_btpe_round(rund_batch *batch, rund_column places, const void *setup, rund_value *out,
-                         marks *rejected, marks *unsure) {
+KERNEL_FUNCTION void own_btpe_round(rund_batch *batch, rund_column places, const void *setup,
+                                    rund_value *out, marks *rejected, marks *unsure) {
     const rund_column *columns = ((const rund_parameters *)setup)->columns;
     BATCH_OF(rund_value)
     trials[RUND_BATCH], chances[RUND_BATCH], counts[RUND_BATCH], heights[RUND_BATCH];
@@ -319,23 +320,23 @@ PASS void own_btpe_round(rund_batch *batch, rund_column places, const void *setu
         rejected->bytes[i / WIDTH] |= outside.bytes[i / WIDTH];
 }
 
-PASS bool each_its_own(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool each_its_own(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     if (!within(p->columns[0].values, p->columns[0].step ? batch->count : 1, 0, MOST_TRIALS))
         return false;
     marks large, unsure;
     do_small_means(batch, p, out, &large, &unsure);
-    rund_part *part = batch->room;
-    size_t count = list_marked(&large, batch->count, part->homes);
-    const method btpe = {own_btpe_round, define_own_btpe};
+    rund_subset *subset = batch->room;
+    size_t count = list_marked(&large, batch->count, subset->origins);
+    const rejection btpe = {own_btpe_round, define_own_btpe};
     BATCH_OF(rund_value) places[RUND_BATCH];
     for (size_t i = 0; i < rund_padded(count); i++)
-        places[i].real = part->homes[i < count ? i : 0];
+        places[i].real = subset->origins[i < count ? i : 0];
     if (count == batch->count) {
         by_rejection(btpe, p, batch, (rund_column){places, 1}, out);
     } else if (count) {
-        take_part(part, count, batch, p->columns[1]);
-        by_rejection(btpe, p, &part->batch, (rund_column){places, 1}, part->out);
-        return_part(part, batch, out);
+        take_subset(subset, count, batch, p->columns[1]);
+        by_rejection(btpe, p, &subset->batch, (rund_column){places, 1}, subset->out);
+        return_subset(subset, batch, out);
     }
     EACH_VECTOR (i, batch->count) {
         real_vector failures =
@@ -346,7 +347,8 @@ PASS bool each_its_own(rund_batch *batch, const rund_parameters *p, rund_value *
     return redo(&unsure, rund_sample_binomial, batch, p, out);
 }
 
-PASS bool shortcut_binomial(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_binomial(rund_batch *batch, const rund_parameters *p,
+                                       rund_value *out) {
     if (!rund_are_scalars(p))
         return each_its_own(batch, p, out);
     int64_t n = p->columns[0].values->integer;
@@ -359,7 +361,7 @@ PASS bool shortcut_binomial(rund_batch *batch, const rund_parameters *p, rund_va
     if (!p->memo->ready)
         tabulate_btpe(&setup.hat, (int64_t)setup.reach, p->memo->reals + REACH);
     p->memo->ready = true;
-    by_rejection((method){btpe_round, define_btpe}, &setup, batch, p->columns[1], out);
+    by_rejection((rejection){btpe_round, define_btpe}, &setup, batch, p->columns[1], out);
     EACH_VECTOR (i, r == chance ? 0 : batch->count)
         put(out, i, (real_vector)((uint64_t)n - (vector)get(out, i)));
     return true;

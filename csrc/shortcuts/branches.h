@@ -3,7 +3,7 @@
 
 /* Stores the lanes that are `moving`, or all if that is NULL. On some CPUs a masked store is slow
    even with every lane set. */
-LANES void store_moving(const mask *moving, uint64_t *words, vector new) {
+KERNEL_INLINE void store_moving(const mask *moving, uint64_t *words, vector new) {
     if (moving)
         store_where(*moving, words, new);
     else
@@ -12,8 +12,8 @@ LANES void store_moving(const mask *moving, uint64_t *words, vector new) {
 
 /* rund_pass_slot for a vector of branches, of which those whose `back` is all ones face backwards.
    Returns the x of their slots, and sets *held_y. */
-LANES vector pass_slots(uint64_t *branch, const mask *moving, vector back, bool any_back,
-                        vector *held_y) {
+KERNEL_INLINE vector pass_slots(uint64_t *branch, const mask *moving, vector back, bool any_back,
+                                vector *held_y) {
     vector x = *(vector *)&branch[RUND_X], y = *(vector *)&branch[RUND_Y], old_x = x, old_y = y;
     vector b_low = *(vector *)&branch[RUND_B_LOW] | 1, b_high = *(vector *)&branch[RUND_B_HIGH];
     vector a = splat(RUND_A), cross = splat(0);
@@ -39,8 +39,8 @@ LANES vector pass_slots(uint64_t *branch, const mask *moving, vector back, bool 
 }
 
 /* It must not write to a branch that is not chosen, which may be another thread's. */
-LANES bool draw_some(rund_group *groups, size_t count, const uint8_t *chosen, uint64_t *words,
-                     uint64_t *keys) {
+KERNEL_INLINE bool draw_some(rund_group *groups, size_t count, const uint8_t *chosen,
+                             uint64_t *words, uint64_t *keys) {
     int at_end = 0;
     EACH_VECTOR (i, count * RUND_GROUP) {
         uint64_t *branch = rund_branch_at(groups, i);
@@ -70,13 +70,14 @@ LANES bool draw_some(rund_group *groups, size_t count, const uint8_t *chosen, ui
     return !at_end;
 }
 
-PASS bool draw_groups(rund_group *groups, size_t count, const uint8_t *chosen, uint64_t *words,
-                      uint64_t *keys) {
+KERNEL_FUNCTION bool draw_groups(rund_group *groups, size_t count, const uint8_t *chosen,
+                                 uint64_t *words, uint64_t *keys) {
     return chosen ? draw_some(groups, count, chosen, words, keys)
                   : draw_some(groups, count, NULL, words, keys);
 }
 
-PASS size_t list_chosen(const uint8_t *chosen, size_t count, uint64_t *places, size_t *found) {
+KERNEL_FUNCTION size_t list_chosen(const uint8_t *chosen, size_t count, uint64_t *places,
+                                   size_t *found) {
     vector place = widen((const uint8_t[]){0, 1, 2, 3, 4, 5, 6, 7});
     size_t listed = 0, i = 0;
     RUND_UNROLL

@@ -5,7 +5,7 @@
 enum { LONGEST_ROW = 64 };
 
 /* The length of the rows, or 0 unless they are short, and of neighbouring doubles. */
-LANES size_t row_length(const rund_parameters *p) {
+KERNEL_INLINE size_t row_length(const rund_parameters *p) {
     rund_weights row = rund_weights_of(
         (rund_value[]){*p->columns[0].values, *p->columns[1].values, *p->columns[2].values});
     bool suits = p->columns[0].step && row.type == RUND_DOUBLES && row.stride == sizeof(double);
@@ -13,11 +13,11 @@ LANES size_t row_length(const rund_parameters *p) {
 }
 
 /* Sets the running sums of a vector of rows, and returns the rows that have no negative weight. */
-LANES mask sum_rows(const rund_value *addresses, size_t length, real_vector *sums) {
+KERNEL_INLINE mask sum_rows(const rund_value *addresses, size_t length, real_vector *sums) {
     real_vector sum = reals(0);
     mask sound = at_most(sum, sum);
     for (size_t j = 0; j < length; j += 2) {
-        size_t at = rund_least(j, length - 2); /* an odd row's last pair overlaps the one before */
+        size_t at = rund_min(j, length - 2); /* an odd row's last pair overlaps the one before */
         vector first, second;
         look_up_pairs((const void *)(at * sizeof(double)), &addresses->word, &first, &second);
         sound &= at_most(reals(0), (real_vector)first) & at_most(reals(0), (real_vector)second);
@@ -28,7 +28,8 @@ LANES mask sum_rows(const rund_value *addresses, size_t length, real_vector *sum
     return sound;
 }
 
-PASS bool shortcut_categorical(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_categorical(rund_batch *batch, const rund_parameters *p,
+                                          rund_value *out) {
     size_t length = row_length(p);
     if (!length)
         return false;

@@ -4,7 +4,7 @@
 /* Below this, most values underflow. */
 #define LEAST_SHAPE 0.01
 
-PASS rund_value define_gamma(rund_side_stream *side, double shape, const void *setup) {
+KERNEL_FUNCTION rund_value define_gamma(rund_side_stream *side, double shape, const void *setup) {
     (void)setup;
     return rund_real(rund_next_gamma(side, shape));
 }
@@ -12,8 +12,9 @@ PASS rund_value define_gamma(rund_side_stream *side, double shape, const void *s
 /* The full test, for the listed elements. Its margin covers the error of the two logarithms. The
    other terms are at most some hundred times these, so it covers the roundings on both sides too.
  */
-PASS void test_large_gammas(const uint16_t *list, size_t count, const rund_value *const terms[3],
-                            rund_column shapes, marks *rejected, marks *unsure) {
+KERNEL_FUNCTION void test_large_gammas(const uint16_t *list, size_t count,
+                                       const rund_value *const terms[3], rund_column shapes,
+                                       marks *rejected, marks *unsure) {
     BATCH_OF(rund_value) squares[RUND_BATCH], us[RUND_BATCH], vs[RUND_BATCH], own[RUND_BATCH];
     marks refused, vague;
     for (size_t j = 0; j < (count + WIDTH - 1) / WIDTH * WIDTH; j++) {
@@ -36,8 +37,8 @@ PASS void test_large_gammas(const uint16_t *list, size_t count, const rund_value
     mark_among(list, count, &vague, unsure);
 }
 
-PASS void large_gamma_round(rund_batch *batch, rund_column shapes, const void *setup,
-                            rund_value *out, marks *rejected, marks *unsure) {
+KERNEL_FUNCTION void large_gamma_round(rund_batch *batch, rund_column shapes, const void *setup,
+                                       rund_value *out, marks *rejected, marks *unsure) {
     (void)setup;
     BATCH_OF(rund_value) squares[RUND_BATCH], us[RUND_BATCH], vs[RUND_BATCH];
     uint16_t list[RUND_BATCH];
@@ -63,8 +64,8 @@ PASS void large_gamma_round(rund_batch *batch, rund_column shapes, const void *s
 }
 
 /* This does the definition's own arithmetic, so it needs no margin. */
-PASS void small_gamma_round(rund_batch *batch, rund_column shapes, const void *setup,
-                            rund_value *out, marks *rejected, marks *unsure) {
+KERNEL_FUNCTION void small_gamma_round(rund_batch *batch, rund_column shapes, const void *setup,
+                                       rund_value *out, marks *rejected, marks *unsure) {
     (void)setup;
     BATCH_OF(rund_value) allowed[RUND_BATCH], logs[RUND_BATCH];
     EACH_VECTOR (i, batch->count) {
@@ -87,41 +88,43 @@ PASS void small_gamma_round(rund_batch *batch, rund_column shapes, const void *s
     }
 }
 
-PASS void next_large_gammas(rund_batch *batch, rund_column shapes, rund_value *out) {
-    by_rejection((method){large_gamma_round, define_gamma}, NULL, batch, shapes, out);
+KERNEL_FUNCTION void next_large_gammas(rund_batch *batch, rund_column shapes, rund_value *out) {
+    by_rejection((rejection){large_gamma_round, define_gamma}, NULL, batch, shapes, out);
 }
 
-PASS void next_small_gammas(rund_batch *batch, rund_column shapes, rund_value *out) {
+KERNEL_FUNCTION void next_small_gammas(rund_batch *batch, rund_column shapes, rund_value *out) {
     if (lies_in(shapes, batch, 1, 1))
         next_exponentials(batch, out);
     else
-        by_rejection((method){small_gamma_round, define_gamma}, NULL, batch, shapes, out);
+        by_rejection((rejection){small_gamma_round, define_gamma}, NULL, batch, shapes, out);
 }
 
-PASS void next_gammas(rund_batch *batch, rund_column shapes, rund_value *out) {
+KERNEL_FUNCTION void next_gammas(rund_batch *batch, rund_column shapes, rund_value *out) {
     by_regime(1 + DBL_EPSILON, next_small_gammas, next_large_gammas, batch, shapes, out);
 }
 
-LANES bool are_shapes(rund_column column, const rund_batch *batch) {
+KERNEL_INLINE bool are_shapes(rund_column column, const rund_batch *batch) {
     return lies_in(column, batch, LEAST_SHAPE, RUND_HUGE_SHAPE);
 }
 
 /* Of df - less degrees of freedom. */
-PASS void next_half_chisquares(rund_batch *batch, rund_column dfs, double less, rund_value *out) {
+KERNEL_FUNCTION void next_half_chisquares(rund_batch *batch, rund_column dfs, double less,
+                                          rund_value *out) {
     BATCH_OF(rund_value) shapes[RUND_BATCH];
     EACH_VECTOR (i, dfs.step ? batch->count : 1)
         put(shapes, i, (column_at(dfs, i) - less) / 2);
     next_gammas(batch, (rund_column){shapes, dfs.step}, out);
 }
 
-PASS bool shortcut_standard_gamma(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_standard_gamma(rund_batch *batch, const rund_parameters *p,
+                                             rund_value *out) {
     if (!are_shapes(p->columns[0], batch))
         return false;
     next_gammas(batch, p->columns[0], out);
     return true;
 }
 
-PASS bool shortcut_gamma(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_gamma(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     marks tiny;
     if (!shortcut_standard_gamma(batch, p, out))
         return false;
@@ -132,7 +135,8 @@ PASS bool shortcut_gamma(rund_batch *batch, const rund_parameters *p, rund_value
     return redo(&tiny, rund_sample_gamma, batch, p, out);
 }
 
-PASS bool shortcut_chisquare(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_chisquare(rund_batch *batch, const rund_parameters *p,
+                                        rund_value *out) {
     if (!are_shapes(p->columns[0], batch))
         return false;
     next_half_chisquares(batch, p->columns[0], 0, out);
@@ -141,15 +145,15 @@ PASS bool shortcut_chisquare(rund_batch *batch, const rund_parameters *p, rund_v
     return true;
 }
 
-PASS rund_value define_johnk(rund_side_stream *side, double a, const void *b) {
+KERNEL_FUNCTION rund_value define_johnk(rund_side_stream *side, double a, const void *b) {
     double complement;
     return rund_real(
         rund_johnk(rund_side_words, side, a, ((const rund_value *)b)->real, &complement));
 }
 
 /* The definition's own arithmetic, for a scalar b. */
-PASS void johnk_round(rund_batch *batch, rund_column a, const void *b, rund_value *out,
-                      marks *rejected, marks *unsure) {
+KERNEL_FUNCTION void johnk_round(rund_batch *batch, rund_column a, const void *b, rund_value *out,
+                                 marks *rejected, marks *unsure) {
     BATCH_OF(rund_value) others[RUND_BATCH];
     EACH_VECTOR (i, batch->count) {
         put(out, i, next_unit(batch, i));
@@ -166,7 +170,7 @@ PASS void johnk_round(rund_batch *batch, rund_column a, const void *b, rund_valu
     }
 }
 
-PASS bool shortcut_beta(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_beta(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     BATCH_OF(rund_value) others[RUND_BATCH];
     rund_column a = p->columns[0], b = p->columns[1];
     marks by_johnk; /* these take Johnk's method */
@@ -174,7 +178,7 @@ PASS bool shortcut_beta(rund_batch *batch, const rund_parameters *p, rund_value 
         return false;
     if (lies_in(a, batch, 0, 1) && lies_in(b, batch, 0, 1)) {
         if (!b.step)
-            by_rejection((method){johnk_round, define_johnk}, b.values, batch, a, out);
+            by_rejection((rejection){johnk_round, define_johnk}, b.values, batch, a, out);
         return !b.step;
     }
     next_gammas(batch, a, out);
@@ -187,8 +191,8 @@ PASS bool shortcut_beta(rund_batch *batch, const rund_parameters *p, rund_value 
 }
 
 /* From halves of chi-squares in `out` to the F that they are the top of. */
-PASS bool finish_ratios(rund_definition *definition, rund_batch *batch, const rund_parameters *p,
-                        rund_value *out) {
+KERNEL_FUNCTION bool finish_ratios(rund_definition *definition, rund_batch *batch,
+                                   const rund_parameters *p, rund_value *out) {
     BATCH_OF(rund_value) bottoms[RUND_BATCH];
     marks unsound;
     next_half_chisquares(batch, p->columns[1], 0, bottoms);
@@ -201,14 +205,15 @@ PASS bool finish_ratios(rund_definition *definition, rund_batch *batch, const ru
     return redo(&unsound, definition, batch, p, out);
 }
 
-PASS bool shortcut_f(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_f(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     if (!are_shapes(p->columns[0], batch) || !are_shapes(p->columns[1], batch))
         return false;
     next_half_chisquares(batch, p->columns[0], 0, out);
     return finish_ratios(rund_sample_f, batch, p, out);
 }
 
-PASS bool shortcut_standard_t(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_standard_t(rund_batch *batch, const rund_parameters *p,
+                                         rund_value *out) {
     BATCH_OF(rund_value) halves[RUND_BATCH];
     rund_column dfs = p->columns[0];
     real_vector scale = {0};
@@ -226,8 +231,8 @@ PASS bool shortcut_standard_t(rund_batch *batch, const rund_parameters *p, rund_
     return redo(&tiny, rund_sample_standard_t, batch, p, out);
 }
 
-PASS bool next_half_noncentrals(rund_batch *batch, rund_column dfs, rund_column noncs,
-                                rund_value *out) {
+KERNEL_FUNCTION bool next_half_noncentrals(rund_batch *batch, rund_column dfs, rund_column noncs,
+                                           rund_value *out) {
     BATCH_OF(rund_value) normals[RUND_BATCH];
     real_vector shift = {0};
     if (!lies_in(dfs, batch, 1 + LEAST_SHAPE, RUND_HUGE_SHAPE) ||
@@ -244,8 +249,8 @@ PASS bool next_half_noncentrals(rund_batch *batch, rund_column dfs, rund_column 
     return true;
 }
 
-PASS bool shortcut_noncentral_chisquare(rund_batch *batch, const rund_parameters *p,
-                                        rund_value *out) {
+KERNEL_FUNCTION bool shortcut_noncentral_chisquare(rund_batch *batch, const rund_parameters *p,
+                                                   rund_value *out) {
     if (!next_half_noncentrals(batch, p->columns[0], p->columns[1], out))
         return false;
     EACH_VECTOR (i, batch->count)
@@ -253,7 +258,8 @@ PASS bool shortcut_noncentral_chisquare(rund_batch *batch, const rund_parameters
     return true;
 }
 
-PASS bool shortcut_noncentral_f(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_noncentral_f(rund_batch *batch, const rund_parameters *p,
+                                           rund_value *out) {
     return are_shapes(p->columns[1], batch) &&
            next_half_noncentrals(batch, p->columns[0], p->columns[2], out) &&
            finish_ratios(rund_sample_noncentral_f, batch, p, out);

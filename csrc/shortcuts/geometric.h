@@ -2,7 +2,8 @@
 
 /* It multiplies by a reciprocal where the definition divides. The two quotients differ by three
    roundings, and the margin covers eight. */
-PASS bool shortcut_geometric(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_geometric(rund_batch *batch, const rund_parameters *p,
+                                        rund_value *out) {
     BATCH_OF(rund_value) means[RUND_BATCH];
     rund_column chances = p->columns[0];
     marks unsure;

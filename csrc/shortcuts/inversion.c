@@ -50,7 +50,7 @@ RUND_INLINE bool by_table(const rund_count_law *law, bool failures, rund_definit
 
 /* With a rate for each value, the definition does the work. The small rates go first, so that the
    CPU need not guess which of the two methods comes next. */
-static bool in_order_of_method(const rund_batch *batch, const rund_value *rates, rund_value *out) {
+static bool small_rates_first(const rund_batch *batch, const rund_value *rates, rund_value *out) {
     uint16_t order[RUND_BATCH];
     size_t count = batch->count, small = 0, large = count;
     for (size_t i = 0; i < count; i++) {
@@ -67,7 +67,7 @@ static bool in_order_of_method(const rund_batch *batch, const rund_value *rates,
 bool rund_inverted_poissons_in_a_batch(rund_batch *batch, const rund_parameters *p,
                                        rund_value *out) {
     if (!rund_are_scalars(p))
-        return in_order_of_method(batch, p->columns[0].values, out);
+        return small_rates_first(batch, p->columns[0].values, out);
     rund_count_law law = rund_poisson_law(p->columns[0].values->real);
     return by_table(&law, false, rund_sample_poisson_inv, batch, p, out);
 }

@@ -17,10 +17,10 @@ typedef struct {
     double w_w, w_h, w_x, h_h, h_x, h_y;
 } rund_split;
 
-/* What is added to a sum: `whole` less `part`, which lies next to the sum, or else all of
+/* What is added to a sum: `whole` less `excess`, which lies next to the sum, or else all of
    `whole`. The sum has length a, and the new piece b. */
 typedef struct {
-    rund_piece whole, part;
+    rund_piece whole, excess;
     double a, b;
     double side; /* +1 if the new piece comes after the sum, and -1 if before */
 } rund_join;
@@ -48,8 +48,8 @@ RUND_INLINE void rund_join_areas(bool halves, double *restrict w, double *restri
     for (size_t i = 0; i < count; i++) {
         double new_w = j.whole.w[i], new_h = j.whole.h[i];
         if (halves) {
-            new_w -= j.part.w[i];
-            new_h = 2 * new_h - j.part.h[i] - side * (j.part.w[i] - new_w);
+            new_w -= j.excess.w[i];
+            new_h = 2 * new_h - j.excess.h[i] - side * (j.excess.w[i] - new_w);
         }
         h[i] = a * h[i] + b * new_h + side * (b * w[i] - a * new_w);
         w[i] += new_w;
@@ -57,15 +57,15 @@ RUND_INLINE void rund_join_areas(bool halves, double *restrict w, double *restri
 }
 
 RUND_INLINE void rund_join_piece(rund_piece sum, const rund_join *join, size_t count) {
-    const double *whole = join->whole.w, *part = join->part.w;
+    const double *whole = join->whole.w, *excess = join->excess.w;
     double *restrict w = sum.w;
-    if (sum.h && part)
+    if (sum.h && excess)
         rund_join_areas(true, w, sum.h, *join, count);
     else if (sum.h)
         rund_join_areas(false, w, sum.h, *join, count);
-    else if (part)
+    else if (excess)
         for (size_t i = 0; i < count; i++)
-            w[i] += whole[i] - part[i];
+            w[i] += whole[i] - excess[i];
     else
         for (size_t i = 0; i < count; i++)
             w[i] += whole[i];

@@ -4,7 +4,7 @@
 #define MOST_MEAN 1e15
 
 /* The definition's own arithmetic. It does not move the side streams on: nothing follows it. */
-PASS void last_small_poissons(rund_batch *batch, rund_column rates, rund_value *out) {
+KERNEL_FUNCTION void last_small_poissons(rund_batch *batch, rund_column rates, rund_value *out) {
     enum { TOGETHER = 2 }; /* vectors; more would wait longer for their slowest element */
     BATCH_OF(rund_value) limits[RUND_BATCH];
     size_t count = rates.step ? rund_padded(batch->count) : WIDTH;
@@ -39,7 +39,7 @@ PASS void last_small_poissons(rund_batch *batch, rund_column rates, rund_value *
     }
 }
 
-PASS rund_value define_poisson(rund_side_stream *side, double rate, const void *setup) {
+KERNEL_FUNCTION rund_value define_poisson(rund_side_stream *side, double rate, const void *setup) {
     (void)setup;
     return rund_count(rund_next_poisson(side, rate));
 }
@@ -51,8 +51,8 @@ PASS rund_value define_poisson(rund_side_stream *side, double rate, const void *
    The margin has three parts. The logarithms are rough. The series is cut, by less than
    1 / (1260 x^5). And the definition rounds terms as large as 20 x a few times, or past
    RUND_LARGE_RATE, as large as x - rate, while rate / x is rounded here. */
-PASS void poisson_round(rund_batch *batch, rund_column rates, const void *setup, rund_value *out,
-                        marks *rejected, marks *unsure) {
+KERNEL_FUNCTION void poisson_round(rund_batch *batch, rund_column rates, const void *setup,
+                                   rund_value *out, marks *rejected, marks *unsure) {
     (void)setup;
     real_vector rate = {0}, a = {0}, b = {0}, v_r = {0}, scale = {0}, rounding = {0};
     EACH_VECTOR (i, batch->count) {
@@ -89,15 +89,16 @@ PASS void poisson_round(rund_batch *batch, rund_column rates, const void *setup,
     }
 }
 
-PASS void last_large_poissons(rund_batch *batch, rund_column rates, rund_value *out) {
-    by_rejection((method){poisson_round, define_poisson}, NULL, batch, rates, out);
+KERNEL_FUNCTION void last_large_poissons(rund_batch *batch, rund_column rates, rund_value *out) {
+    by_rejection((rejection){poisson_round, define_poisson}, NULL, batch, rates, out);
 }
 
-PASS void last_poissons(rund_batch *batch, rund_column rates, rund_value *out) {
+KERNEL_FUNCTION void last_poissons(rund_batch *batch, rund_column rates, rund_value *out) {
     by_regime(RUND_PTRS_RATE, last_small_poissons, last_large_poissons, batch, rates, out);
 }
 
-PASS bool shortcut_poisson(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_poisson(rund_batch *batch, const rund_parameters *p,
+                                      rund_value *out) {
     if (!lies_in(p->columns[0], batch, 0, MOST_MEAN))
         return false;
     last_poissons(batch, p->columns[0], out);
@@ -105,7 +106,8 @@ PASS bool shortcut_poisson(rund_batch *batch, const rund_parameters *p, rund_val
 }
 
 /* These bounds keep the rate far below MOST_MEAN. */
-PASS bool shortcut_negative_binomial(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_negative_binomial(rund_batch *batch, const rund_parameters *p,
+                                                rund_value *out) {
     BATCH_OF(rund_value) rates[RUND_BATCH];
     rund_column chances = p->columns[1];
     real_vector odds = {0};

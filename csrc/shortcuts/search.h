@@ -21,7 +21,7 @@ static inline void rund_search_prepare(rund_memo *memo, size_t sums) {
     for (size_t x = 0; x < sums; x++) {
         size_t low = (size_t)(int64_t)((memo->reals[x] - RUND_SEARCH_MARGIN) * (double)cells);
         size_t high = (size_t)(int64_t)((memo->reals[x] + RUND_SEARCH_MARGIN) * (double)cells);
-        for (low = rund_least(low, cells); cell < low; cell++)
+        for (low = rund_min(low, cells); cell < low; cell++)
             memo->cells[cell] = (uint16_t)x;
         for (; cell <= high && cell < cells; cell++)
             memo->cells[cell] = (uint16_t)(x | RUND_SHARED_CELL);

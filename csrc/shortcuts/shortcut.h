@@ -22,12 +22,12 @@ typedef struct rund_memo {
 } rund_memo;
 
 /* Some of a batch's side streams with their one parameter, and where each came from. */
-typedef struct rund_part {
+typedef struct rund_subset {
     rund_batch batch;
     _Alignas(64) rund_value parameters[RUND_BATCH], out[RUND_BATCH];
-    uint16_t homes[RUND_BATCH];
+    uint16_t origins[RUND_BATCH]; /* each element's index in the whole batch */
     rund_column column;
-} rund_part;
+} rund_subset;
 
 /* Fills `out`, or returns false with the batch untouched, for parameters that it leaves to the
    definition. */

@@ -1,14 +1,14 @@
 /* The next words, uniforms, normals and exponentials of every side stream in a batch. */
 #include "wedge.h"
 
-LANES vector mix(vector word, vector key) {
+KERNEL_INLINE vector mix(vector word, vector key) {
     word = (word ^ word >> 30) * RUND_MIX_FIRST + key;
     word = (word ^ word >> 27) * RUND_MIX_SECOND;
     return word ^ word >> 31;
 }
 
 /* The next word of each of a vector's side streams. */
-LANES vector next_word(rund_batch *batch, size_t i) {
+KERNEL_INLINE vector next_word(rund_batch *batch, size_t i) {
     vector first = *(vector *)&batch->words[i], offset = *(vector *)&batch->offsets[i];
     *(vector *)&batch->offsets[i] = offset + RUND_GOLDEN;
     mask fresh = is_zero(offset);
@@ -19,16 +19,18 @@ LANES vector next_word(rund_batch *batch, size_t i) {
 }
 
 /* For a side stream that has given a word already. */
-LANES real_vector later_unit(rund_batch *batch, size_t i) {
+KERNEL_INLINE real_vector later_unit(rund_batch *batch, size_t i) {
     vector offset = *(vector *)&batch->offsets[i];
     *(vector *)&batch->offsets[i] = offset + RUND_GOLDEN;
     return unit_of(mix(*(vector *)&batch->words[i] + offset, *(vector *)&batch->keys[i]));
 }
 
-LANES real_vector next_unit(rund_batch *batch, size_t i) { return unit_of(next_word(batch, i)); }
+KERNEL_INLINE real_vector next_unit(rund_batch *batch, size_t i) {
+    return unit_of(next_word(batch, i));
+}
 
 /* The next value of one of NumPy's ziggurats from every side stream. */
-LANES void next_by(rund_numpy_ziggurat ziggurat, rund_batch *batch, rund_value *out) {
+KERNEL_INLINE void next_by(rund_numpy_ziggurat ziggurat, rund_batch *batch, rund_value *out) {
     BATCH_OF(uint64_t) layers[RUND_BATCH]; /* in bytes from the first */
     marks missed;
     EACH_VECTOR (i, batch->count) {
@@ -58,10 +60,10 @@ LANES void next_by(rund_numpy_ziggurat ziggurat, rund_batch *batch, rund_value *
     }
 }
 
-PASS void next_normals(rund_batch *batch, rund_value *out) {
+KERNEL_FUNCTION void next_normals(rund_batch *batch, rund_value *out) {
     next_by(RUND_NUMPY_NORMAL, batch, out);
 }
 
-PASS void next_exponentials(rund_batch *batch, rund_value *out) {
+KERNEL_FUNCTION void next_exponentials(rund_batch *batch, rund_value *out) {
     next_by(RUND_NUMPY_EXPONENTIAL, batch, out);
 }

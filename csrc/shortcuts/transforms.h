@@ -2,7 +2,7 @@
 #include "samplers/transforms.h"
 
 /* Puts each slot's uniform in `out`, and marks those of 0, which the definition passes over. */
-LANES void open_units(const rund_batch *batch, rund_value *out, marks *zeros) {
+KERNEL_INLINE void open_units(const rund_batch *batch, rund_value *out, marks *zeros) {
     EACH_VECTOR (i, batch->count) {
         vector word = *(const vector *)&batch->words[i];
         put(out, i, unit_of(word));
@@ -10,12 +10,12 @@ LANES void open_units(const rund_batch *batch, rund_value *out, marks *zeros) {
     }
 }
 
-LANES void negate(rund_value *values, size_t count) {
+KERNEL_INLINE void negate(rund_value *values, size_t count) {
     EACH_VECTOR (i, count)
         put(values, i, -get(values, i));
 }
 
-PASS bool shortcut_gumbel(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_gumbel(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     marks zeros;
     open_units(batch, out, &zeros);
     EACH_VECTOR (i, batch->count)
@@ -27,7 +27,8 @@ PASS bool shortcut_gumbel(rund_batch *batch, const rund_parameters *p, rund_valu
     return rescaled(RUND_NORMALS, batch, p, out) && redo(&zeros, rund_sample_gumbel, batch, p, out);
 }
 
-PASS bool shortcut_laplace(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_laplace(rund_batch *batch, const rund_parameters *p,
+                                      rund_value *out) {
     marks zeros;
     open_units(batch, out, &zeros);
     EACH_VECTOR (i, batch->count) {
@@ -41,7 +42,8 @@ PASS bool shortcut_laplace(rund_batch *batch, const rund_parameters *p, rund_val
            redo(&zeros, rund_sample_laplace, batch, p, out);
 }
 
-PASS bool shortcut_logistic(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_logistic(rund_batch *batch, const rund_parameters *p,
+                                       rund_value *out) {
     marks zeros;
     open_units(batch, out, &zeros);
     EACH_VECTOR (i, batch->count)
@@ -51,7 +53,8 @@ PASS bool shortcut_logistic(rund_batch *batch, const rund_parameters *p, rund_va
            redo(&zeros, rund_sample_logistic, batch, p, out);
 }
 
-PASS bool shortcut_lognormal(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_lognormal(rund_batch *batch, const rund_parameters *p,
+                                        rund_value *out) {
     next_normals(batch, out);
     rescale(RUND_NORMALS, p, batch->count, out);
     take_exps(out, batch->count);
@@ -60,7 +63,7 @@ PASS bool shortcut_lognormal(rund_batch *batch, const rund_parameters *p, rund_v
 
 /* glibc's expm1 has no bound near half an ulp, so it is called for every value. */
 
-PASS bool shortcut_pareto(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_pareto(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     next_exponentials(batch, out);
     EACH_VECTOR (i, batch->count)
         put(out, i, get(out, i) / column_at(p->columns[0], i));
@@ -69,7 +72,7 @@ PASS bool shortcut_pareto(rund_batch *batch, const rund_parameters *p, rund_valu
     return true;
 }
 
-PASS bool shortcut_power(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_power(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     if (!are_shapes(p->columns[0], batch))
         return false;
     next_exponentials(batch, out);
@@ -79,7 +82,8 @@ PASS bool shortcut_power(rund_batch *batch, const rund_parameters *p, rund_value
     return true;
 }
 
-PASS bool shortcut_weibull(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_weibull(rund_batch *batch, const rund_parameters *p,
+                                      rund_value *out) {
     if (!are_shapes(p->columns[0], batch))
         return false;
     next_exponentials(batch, out);
@@ -87,14 +91,16 @@ PASS bool shortcut_weibull(rund_batch *batch, const rund_parameters *p, rund_val
     return true;
 }
 
-PASS bool shortcut_rayleigh(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_rayleigh(rund_batch *batch, const rund_parameters *p,
+                                       rund_value *out) {
     next_exponentials(batch, out);
     EACH_VECTOR (i, batch->count)
         put(out, i, column_at(p->columns[0], i) * square_root(2 * get(out, i)));
     return true;
 }
 
-PASS bool shortcut_standard_cauchy(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_standard_cauchy(rund_batch *batch, const rund_parameters *p,
+                                              rund_value *out) {
     (void)p;
     BATCH_OF(rund_value) bottoms[RUND_BATCH];
     next_normals(batch, out);
@@ -104,7 +110,8 @@ PASS bool shortcut_standard_cauchy(rund_batch *batch, const rund_parameters *p, 
     return true;
 }
 
-PASS bool shortcut_triangular(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_triangular(rund_batch *batch, const rund_parameters *p,
+                                         rund_value *out) {
     real_vector rise = {0};
     marks unusual;
     EACH_VECTOR (i, batch->count) {
@@ -124,7 +131,7 @@ PASS bool shortcut_triangular(rund_batch *batch, const rund_parameters *p, rund_
 }
 
 /* Within these bounds, only a small w needs the definition's care. */
-PASS bool shortcut_wald(rund_batch *batch, const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool shortcut_wald(rund_batch *batch, const rund_parameters *p, rund_value *out) {
     marks unusual;
     if (!lies_in(p->columns[0], batch, 1e-100, 1e100) ||
         !lies_in(p->columns[1], batch, 1e-100, 1e100))

@@ -16,7 +16,7 @@ typedef struct {
     const int64_t *indices;
 } rund_source;
 
-/* Each function that returns a status either does all of its job, or moves nothing. */
+/* Each function that returns a status either does all of its work, or moves nothing. */
 
 /* ---- motion.c ---- */
 
@@ -44,12 +44,12 @@ rund_status rund_draw_values(const rund_source *source, const rund_distribution 
 
 /* ---- calls.c ---- */
 
-typedef enum { RUND_CHOICE, RUND_SHUFFLE, RUND_MULTINOMIAL, RUND_DIRICHLET } rund_method;
+typedef enum { RUND_CHOICE, RUND_SHUFFLE, RUND_MULTINOMIAL, RUND_DIRICHLET } rund_call_kind;
 
 /* For a tape or one branch: a call of one of those methods, on flat arguments. `n` is the
    population or the trials, `weights` is the three parameters of a row or NULL, and `count` is the
    picks or the rows to write. A shuffle moves `n` items of `count` bytes, `stride` apart. */
-rund_status rund_draw_flat_call(const rund_source *source, rund_method method, int64_t n,
+rund_status rund_draw_flat_call(const rund_source *source, rund_call_kind kind, int64_t n,
                                 const rund_value *weights, size_t count, int64_t stride,
                                 bool replace, bool shuffle, void *out);
 

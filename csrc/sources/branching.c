@@ -7,10 +7,10 @@
 /* One for each of a chunk's slots. Its engine faces forwards. */
 static void branch_at_slots(const rund_source *source, rund_group *out) {
     rund_engine cursor = *source->engine;
-    if (rund_is_wide(&cursor)) {
+    if (rund_is_128(&cursor)) {
         rund_u128 start = rund128_state(&cursor), b = cursor.ahead.increment;
         for (size_t i = 0, count = (size_t)source->count; i < count; i++) {
-            rund_slot slot = rund_wide_slot(rund_state_after(start, b, source->indices[i]));
+            rund_slot slot = rund_slot128(rund_state_after(start, b, source->indices[i]));
             rund_branch_store(rund_branch_at(out, i), rund_branch_of(slot));
         }
         return;
@@ -26,12 +26,12 @@ static void branch_at_slots(const rund_source *source, rund_group *out) {
 
 bool rund_generator_at(const rund_engine *engine, int64_t slot, rund_engine *out) {
     rund_u128 steps = rund_u128_subtract(rund_u128_signed(slot), rund_position_of(engine));
-    if (!rund_is_wide(engine) || engine->distant || !rund_fits_int64(steps))
+    if (!rund_is_128(engine) || engine->distant || !rund_fits_int64(steps))
         return false;
     rund_tape tape = rund128_to_tape(engine, 0);
     rund_u128 start = {tape.x, tape.y}, b = {tape.b_low | 1, tape.b_high};
     rund_u128 state = rund_state_after(start, b, (int64_t)steps.low);
-    *out = rund128_from_tape(rund_branch_of(rund_wide_slot(state)));
+    *out = rund128_from_tape(rund_branch_of(rund_slot128(state)));
     return true;
 }
 
@@ -47,7 +47,7 @@ rund_status rund_draw_branches(const rund_source *view, const int64_t *counts, s
     for (size_t at = 0, first = 0; at < (size_t)source.count; at += RUND_BATCH) {
         /* Which elements have children cannot be predicted, so list them without a branch. */
         size_t parents[RUND_BATCH], found = 0;
-        for (size_t i = at, end = rund_least(at + RUND_BATCH, (size_t)source.count); i < end; i++) {
+        for (size_t i = at, end = rund_min(at + RUND_BATCH, (size_t)source.count); i < end; i++) {
             parents[found] = i;
             found += counts[i * step] != 0;
         }
@@ -75,7 +75,7 @@ rund_status rund_save_tapes(const rund_source *source, rund_tape *out) {
         int64_t position;
         rund_status status = rund_positions(source, &position);
         *out = rund128_to_tape(source->engine, position);
-        return rund_is_wide(source->engine) ? status : RUND_BAD_PARAMETER;
+        return rund_is_128(source->engine) ? status : RUND_BAD_PARAMETER;
     }
     for (size_t i = 0; i < (size_t)source->count; i++)
         out[i] = rund_branch_load(rund_branch_in_view(source, i));

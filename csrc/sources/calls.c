@@ -1,7 +1,7 @@
 #include "calls.h"
 
-void rund_call_request_open(rund_call_request *request, rund_method method) {
-    request->method = method;
+void rund_call_request_open(rund_call_request *request, rund_call_kind kind) {
+    request->kind = kind;
     request->n.data = request->rows.data = request->weights.data = NULL;
     request->n.number.word = request->rows.number.word = 0;
     request->pieces.rank = 0;
@@ -35,9 +35,9 @@ static double tolerance_for(const rund_weights *p) {
 }
 
 static bool fits(const rund_call_request *request, rund_weights weights) {
-    if (request->method == RUND_MULTINOMIAL)
+    if (request->kind == RUND_MULTINOMIAL)
         return rund_multinomial_fits(&weights);
-    if (request->method == RUND_DIRICHLET)
+    if (request->kind == RUND_DIRICHLET)
         return rund_dirichlet_fits(&weights);
     rund_choice choice = choice_for(request);
     if (choice.count > choice.population && (!choice.population || !choice.replace))
@@ -74,17 +74,16 @@ static int64_t first_bad(const rund_source *source, const rund_call_request *req
         if (operand == &request->n ? value_at(operand, place).integer < 0
                                    : !fits(request, weights_at(request, place))) {
             size_t each = rund_slots_each(source, entries);
-            return each ? (int64_t)rund_least(place / each, (size_t)source->count - 1) : 0;
+            return each ? (int64_t)rund_min(place / each, (size_t)source->count - 1) : 0;
         }
     }
     return -1;
 }
 
 int64_t rund_first_bad_call(const rund_source *source, const rund_call_request *request) {
-    if (!source->count || request->method == RUND_SHUFFLE)
+    if (!source->count || request->kind == RUND_SHUFFLE)
         return -1;
-    int64_t bad =
-        request->method == RUND_MULTINOMIAL ? first_bad(source, request, &request->n) : -1;
+    int64_t bad = request->kind == RUND_MULTINOMIAL ? first_bad(source, request, &request->n) : -1;
     return bad < 0 ? first_bad(source, request, &request->rows) : bad;
 }
 
@@ -120,7 +119,7 @@ static void shuffle(const rund_call_request *request, rund_substream *stream, ch
     for (int axis = 0; axis < request->pieces.rank; axis++)
         pieces *= (size_t)request->pieces.lengths[axis];
     for (size_t left = request->count, count; left > 1 && pieces; left -= count) {
-        count = rund_least(left - 1, RUND_BATCH);
+        count = rund_min(left - 1, RUND_BATCH);
         rund_shuffle_places(stream, left - 1, count, places);
         ptrdiff_t index[RUND_MOST_AXES], offset = rund_locate(&request->pieces, 0, index);
         for (size_t piece = 0; piece < pieces; piece++) {
@@ -134,11 +133,11 @@ static void shuffle(const rund_call_request *request, rund_substream *stream, ch
 rund_status rund_fill_calls(const rund_source *source, const rund_call_request *request) {
     if (!rund_can_advance(source, &(int64_t){1}, 0))
         return RUND_BAD_POSITION;
-    if (request->method == RUND_CHOICE)
+    if (request->kind == RUND_CHOICE)
         return choose(source, request);
     for (size_t i = 0, first = 0; i < (size_t)source->count; i++, first += request->count) {
         rund_substream stream = next_substream(source, request, i);
-        if (request->method == RUND_SHUFFLE) {
+        if (request->kind == RUND_SHUFFLE) {
             shuffle(request, &stream, request->out + (ptrdiff_t)first * request->stride);
             continue;
         }
@@ -147,7 +146,7 @@ rund_status rund_fill_calls(const rund_source *source, const rund_call_request *
             void *out = request->out + row * weights.count * sizeof(rund_value);
             int64_t n =
                 value_at(&request->n, row).integer; /* which may have changed since its check */
-            if (request->method == RUND_MULTINOMIAL)
+            if (request->kind == RUND_MULTINOMIAL)
                 rund_multinomial(&stream, n < 0 ? 0 : n, &weights, out);
             else
                 rund_dirichlet(&stream, &weights, out);
@@ -156,13 +155,13 @@ rund_status rund_fill_calls(const rund_source *source, const rund_call_request *
     return RUND_OK;
 }
 
-rund_status rund_draw_flat_call(const rund_source *source, rund_method method, int64_t n,
+rund_status rund_draw_flat_call(const rund_source *source, rund_call_kind kind, int64_t n,
                                 const rund_value *weights, size_t count, int64_t stride,
                                 bool replace, bool shuffle, void *out) {
     rund_call_request request;
-    rund_call_request_open(&request, method);
-    request.count = method == RUND_SHUFFLE ? (size_t)n : count;
-    request.n.number.integer = method == RUND_CHOICE && n < 0 ? 0 : n;
+    rund_call_request_open(&request, kind);
+    request.count = kind == RUND_SHUFFLE ? (size_t)n : count;
+    request.n.number.integer = kind == RUND_CHOICE && n < 0 ? 0 : n;
     if (weights)
         request.weights = rund_weights_of(weights);
     request.replace = replace;

@@ -6,7 +6,7 @@
 #include "source.h"
 
 typedef struct {
-    rund_method method;
+    rund_call_kind kind;
     /* For each element of the view: the picks of a choice, the items of a shuffle, or the rows of a
        multinomial or a Dirichlet. */
     size_t count;
@@ -25,7 +25,7 @@ typedef struct {
 } rund_call_request;
 
 /* Starts one with no weights and no pieces, and n = 0. The caller sets the rest. */
-void rund_call_request_open(rund_call_request *request, rund_method method);
+void rund_call_request_open(rund_call_request *request, rund_call_kind kind);
 
 /* Returns -1 if NumPy takes the arguments, and else the first element for which it does not. The
    two operands are not yet stretched. A view with no elements has no bad one. */

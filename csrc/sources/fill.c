@@ -29,33 +29,33 @@ typedef struct {
     rund_engine cursor; /* on a tape or a chunk: short jumps cost less than long ones */
     int64_t at;         /* the cursor's slot in the block */
     rund_status status;
-} part;
+} thread_share;
 
 /* Writes elements [start, start + total) to `out`. */
-static void fill_range(part *part, size_t start, size_t total, char *out) {
-    const rund_source *source = part->source;
-    const rund_request *request = part->workspace->reader.request;
+static void fill_range(thread_share *share, size_t start, size_t total, char *out) {
+    const rund_source *source = share->source;
+    const rund_request *request = share->workspace->reader.request;
     size_t each = rund_slots_each(source, request->total);
     if (moves_as_it_goes(source, each)) {
-        if (!rund_fill_from_branches(part->workspace, source, each, start, total, out))
-            part->status = RUND_BAD_POSITION;
+        if (!rund_fill_from_branches(share->workspace, source, each, start, total, out))
+            share->status = RUND_BAD_POSITION;
         return;
     }
-    for (size_t end = start + total, count; start < end && !part->workspace->refused;
+    for (size_t end = start + total, count; start < end && !share->workspace->refused;
          start += count) {
         size_t run = start / each;
         int64_t slot = (int64_t)(start % each);
         if (source->groups) {
-            part->cursor = start_of_block(
+            share->cursor = start_of_block(
                 rund128_from_tape(rund_branch_load(rund_branch_in_view(source, run))), each);
-            part->at = 0;
+            share->at = 0;
         } else if (source->indices) {
             slot += source->indices[run];
         }
-        count = rund_least(end - start, each - start % each);
-        rund_shift(&part->cursor, slot - part->at);
-        rund_fill_from_tape(part->workspace, &part->cursor, start, count, out);
-        part->at = slot + (int64_t)count;
+        count = rund_min(end - start, each - start % each);
+        rund_shift(&share->cursor, slot - share->at);
+        rund_fill_from_engine(share->workspace, &share->cursor, start, count, out);
+        share->at = slot + (int64_t)count;
         out += count * request->size;
     }
 }
@@ -73,22 +73,22 @@ RUND_INLINE void transpose(const char *tile, size_t pitch, size_t height, size_t
 
 /* Slots run along a row, and a Fortran-ordered array's memory runs down a column. So fill a tile
    of several rows at a time, and write it out in whole cache lines. */
-static void fill_rows(part *part, size_t top, size_t bottom, char *tile) {
-    const rund_request *request = part->workspace->reader.request;
+static void fill_rows(thread_share *share, size_t top, size_t bottom, char *tile) {
+    const rund_request *request = share->workspace->reader.request;
     size_t size = request->size, columns = request->total / request->rows;
-    bool slow_jumps = part->source->engine && part->source->engine->table;
-    size_t most_width = rund_least(columns, slow_jumps ? TILE : TILE / (256 / size));
+    bool slow_jumps = share->source->engine && share->source->engine->table;
+    size_t most_width = rund_min(columns, slow_jumps ? TILE : TILE / (256 / size));
     /* Rows a power of two apart would compete for the same few cache lines. */
     size_t pitch = most_width < columns ? most_width + 16 : columns;
     for (size_t row = top, height; row < bottom; row += height) {
-        height = rund_least(bottom - row, TILE / most_width);
+        height = rund_min(bottom - row, TILE / most_width);
         for (size_t column = 0, width; column < columns; column += width) {
-            width = rund_least(columns - column, most_width);
+            width = rund_min(columns - column, most_width);
             if (width == columns)
-                fill_range(part, row * columns, height * columns, tile);
+                fill_range(share, row * columns, height * columns, tile);
             else
                 for (size_t i = 0; i < height; i++)
-                    fill_range(part, (row + i) * columns + column, width, tile + i * pitch * size);
+                    fill_range(share, (row + i) * columns + column, width, tile + i * pitch * size);
             char *out = request->out + row * size;
             if (size == 8)
                 transpose(tile, pitch, height, column, width, &request->columns, 8, out);
@@ -98,47 +98,48 @@ static void fill_rows(part *part, size_t top, size_t bottom, char *tile) {
     }
 }
 
+/* What all the threads of one fill have in common. */
 typedef struct {
     const rund_source *source;
     const rund_request *request;
-    size_t parts;
+    size_t threads;
     rund_mode mode;
     rund_workspace *workspaces;
     char *tiles;
     rund_engine start; /* of a tape's block or a chunk's, facing forwards */
-    rund_u128 end;     /* x and y where the first part left off */
+    rund_u128 end;     /* x and y where the first thread left off */
     rund_status statuses[RUND_MOST_THREADS];
-} job;
+} fill_plan;
 
 enum { TILE_BYTES = (TILE + 1024) * sizeof(rund_value) }; /* with room for the rows' padding */
 
-static void fill_part(void *argument, size_t number) {
-    job *job = argument;
-    const rund_source *source = job->source;
-    const rund_request *request = job->request;
-    part part;
-    part.workspace = &job->workspaces[number];
-    rund_workspace_open(part.workspace, request, job->mode);
-    part.source = source;
-    part.at = 0;
-    part.status = RUND_OK;
+static void fill_share(void *argument, size_t number) {
+    fill_plan *plan = argument;
+    const rund_source *source = plan->source;
+    const rund_request *request = plan->request;
+    thread_share share;
+    share.workspace = &plan->workspaces[number];
+    rund_workspace_open(share.workspace, request, plan->mode);
+    share.source = source;
+    share.at = 0;
+    share.status = RUND_OK;
     if (source->engine)
-        part.cursor = job->start;
+        share.cursor = plan->start;
 
     size_t each = rund_slots_each(source, request->total);
     size_t unit = request->rows                    ? request->total / request->rows
                   : moves_as_it_goes(source, each) ? each
                                                    : 1;
-    size_t units = request->total / unit, share = (units + job->parts - 1) / job->parts;
-    size_t first = rund_least(number * share, units), last = rund_least(first + share, units);
+    size_t units = request->total / unit, units_each = (units + plan->threads - 1) / plan->threads;
+    size_t first = rund_min(number * units_each, units), last = rund_min(first + units_each, units);
     if (request->rows)
-        fill_rows(&part, first, last, job->tiles + number * TILE_BYTES);
+        fill_rows(&share, first, last, plan->tiles + number * TILE_BYTES);
     else
-        fill_range(&part, first * unit, (last - first) * unit,
+        fill_range(&share, first * unit, (last - first) * unit,
                    request->out + first * unit * request->size);
-    job->statuses[number] = part.workspace->refused ? RUND_BAD_PARAMETER : part.status;
+    plan->statuses[number] = share.workspace->refused ? RUND_BAD_PARAMETER : share.status;
     if (source->engine && !number)
-        job->end = rund128_state(&part.cursor);
+        plan->end = rund128_state(&share.cursor);
 }
 
 /* With no jump and no batch. */
@@ -171,16 +172,16 @@ static rund_status fill_few(rund_engine *engine, const rund_request *request) {
 }
 
 /* With no further jump where the fill has been to the right place already. */
-static void pass_block(rund_engine *engine, job *job) {
-    int64_t total = (int64_t)job->request->total;
+static void pass_block(rund_engine *engine, fill_plan *plan) {
+    int64_t total = (int64_t)plan->request->total;
     if (engine->direction < 0) {
-        rund_shift(&job->start, -1);
-        job->end = rund128_state(&job->start);
-    } else if (job->parts > 1 || job->request->rows) {
+        rund_shift(&plan->start, -1);
+        plan->end = rund128_state(&plan->start);
+    } else if (plan->threads > 1 || plan->request->rows) {
         rund_pass(engine, total);
         return;
     }
-    rund128_set(engine, job->end);
+    rund128_set(engine, plan->end);
     engine->odometer += total;
 }
 
@@ -195,48 +196,49 @@ static char *swap_kept(char *memory) {
 #endif
 }
 
-size_t rund_useful_parts(const rund_request *request) {
-    return rund_least(request->total >> (request->row->basic ? 18 : 16), RUND_MOST_THREADS);
+size_t rund_useful_threads(const rund_request *request) {
+    return rund_min(request->total >> (request->row->basic ? 18 : 16), RUND_MOST_THREADS);
 }
 
 static rund_status fill_values(const rund_source *source, const rund_request *request,
                                size_t workers, rund_runner *runner) {
     size_t total = request->total, each = rund_slots_each(source, total);
-    bool is_tape = source->engine && !source->indices;
-    if (is_tape && total <= FEW && !request->rows)
+    bool is_generator = source->engine && !source->indices;
+    if (is_generator && total <= FEW && !request->rows)
         return fill_few(source->engine, request);
-    job job;
-    job.source = source;
-    job.request = request;
+    fill_plan plan;
+    plan.source = source;
+    plan.request = request;
     if (source->engine)
-        job.start = start_of_block(*source->engine, total);
-    job.mode = rund_current_mode(); /* which a new thread need not inherit */
-    job.parts = job.mode == RUND_DEFAULT_MODE ? rund_least(workers, rund_useful_parts(request)) : 1;
-    job.parts += !job.parts;
-    bool is_usual = job.parts == 1 && !request->rows;
+        plan.start = start_of_block(*source->engine, total);
+    plan.mode = rund_current_mode(); /* which a new thread need not inherit */
+    plan.threads =
+        plan.mode == RUND_DEFAULT_MODE ? rund_min(workers, rund_useful_threads(request)) : 1;
+    plan.threads += !plan.threads;
+    bool is_usual = plan.threads == 1 && !request->rows;
     char *memory = is_usual ? swap_kept(NULL) : NULL;
     if (!memory)
         memory =
-            malloc(64 + job.parts * (sizeof(rund_workspace) + (request->rows ? TILE_BYTES : 0)));
+            malloc(64 + plan.threads * (sizeof(rund_workspace) + (request->rows ? TILE_BYTES : 0)));
     if (!memory)
         return RUND_NO_MEMORY;
-    job.workspaces = (rund_workspace *)(memory + (0 - (uintptr_t)memory) % 64);
-    job.tiles = (char *)(job.workspaces + job.parts);
-    if (job.parts > 1)
-        runner(fill_part, &job, job.parts);
+    plan.workspaces = (rund_workspace *)(memory + (0 - (uintptr_t)memory) % 64);
+    plan.tiles = (char *)(plan.workspaces + plan.threads);
+    if (plan.threads > 1)
+        runner(fill_share, &plan, plan.threads);
     else
-        fill_part(&job, 0);
+        fill_share(&plan, 0);
     free(is_usual ? swap_kept(memory) : memory);
 
-    for (size_t number = 0; number < job.parts; number++) {
-        if (job.statuses[number]) {
+    for (size_t number = 0; number < plan.threads; number++) {
+        if (plan.statuses[number]) {
             if (moves_as_it_goes(source, each))
                 rund_give_back(source, &(int64_t){(int64_t)each}, 0);
-            return job.statuses[number];
+            return plan.statuses[number];
         }
     }
-    if (is_tape)
-        pass_block(source->engine, &job);
+    if (is_generator)
+        pass_block(source->engine, &plan);
     else if (source->groups && !moves_as_it_goes(source, each))
         return rund_move(source, RUND_ADVANCE, &(int64_t){(int64_t)each}, 0);
     return RUND_OK;

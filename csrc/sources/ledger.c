@@ -25,7 +25,7 @@ typedef struct tape {
     int32_t finger;      /* some record on the tape, from which a search is short */
     int32_t first, last; /* of the first run */
     int32_t next;        /* what a replay should repeat next, or FIRST_RUN if there is none */
-    const void *home;    /* the engine or the branch in which it was last seen */
+    const void *address; /* the engine or the branch in which it was last seen */
     int64_t branch;
 } tape;
 
@@ -66,7 +66,7 @@ static bool reserve(list *list, size_t more, size_t size) {
     if (list->count + more <= list->room)
         return true;
     void *items =
-        room <= rund_least(INT32_MAX, SIZE_MAX / size) ? realloc(list->items, room * size) : NULL;
+        room <= rund_min(INT32_MAX, SIZE_MAX / size) ? realloc(list->items, room * size) : NULL;
     if (items) {
         list->items = items;
         list->room = room;
@@ -100,22 +100,22 @@ static bool reserve_tapes(rund_ledger *ledger, size_t more) {
 
 /* Where a tape lives, and how it stands. */
 typedef struct {
-    const void *home;
+    const void *address;
     int64_t branch;
     uint64_t key, position;
     bool forwards;
 } stand;
 
 /* Only the generator that a block began with can have a small engine, so that needs no key. */
-RUND_INLINE stand stand_at(const void *home, int64_t branch) {
+RUND_INLINE stand stand_at(const void *address, int64_t branch) {
     if (branch == NONE) {
-        const rund_engine *g = home;
+        const rund_engine *g = address;
         rund_u128 b = (g->direction > 0 ? g->ahead : g->behind).increment;
-        return (stand){home, NONE, rund_is_wide(g) ? b.low ^ b.high : 0, rund_position_of(g).low,
+        return (stand){address, NONE, rund_is_128(g) ? b.low ^ b.high : 0, rund_position_of(g).low,
                        g->direction > 0};
     }
-    rund_tape t = rund_branch_load(home);
-    return (stand){home, branch, (t.b_low | 1) ^ t.b_high, (uint64_t)t.position, t.b_low & 1};
+    rund_tape t = rund_branch_load(address);
+    return (stand){address, branch, (t.b_low | 1) ^ t.b_high, (uint64_t)t.position, t.b_low & 1};
 }
 
 RUND_INLINE stand stand_in(const rund_source *source, size_t i) {
@@ -139,7 +139,7 @@ RUND_INLINE tape *tape_for(rund_ledger *ledger, uint64_t key) {
 /* The same, for one that is seen where it lives. */
 RUND_INLINE tape *tape_seen(rund_ledger *ledger, stand now) {
     tape *tape = tape_for(ledger, now.key);
-    tape->home = now.home;
+    tape->address = now.address;
     tape->branch = now.branch;
     return tape;
 }
@@ -358,7 +358,7 @@ void rund_ledger_follow(rund_ledger *ledger, const rund_source *source) {
         stand now = stand_in(source, i);
         int32_t number = *place_of(ledger, now.key);
         if (number != NONE) {
-            TAPES[number].home = now.home;
+            TAPES[number].address = now.address;
             TAPES[number].branch = now.branch;
         }
     }
@@ -367,9 +367,9 @@ void rund_ledger_follow(rund_ledger *ledger, const rund_source *source) {
 rund_finding rund_ledger_audit(rund_ledger *ledger, rund_report *report) {
     for (size_t i = 0; i < ledger->tapes.count; i++) {
         tape *tape = &TAPES[i];
-        if (!tape->home)
+        if (!tape->address)
             continue;
-        stand now = stand_at(tape->home, tape->branch);
+        stand now = stand_at(tape->address, tape->branch);
         int32_t behind =
             now.key == tape->key && !now.forwards ? last_below(ledger, tape, now.position) : NONE;
         if (behind != NONE) {

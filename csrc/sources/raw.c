@@ -3,7 +3,7 @@
 #include "kernels/lanes.h"
 
 uint64_t rund_draw_raw(rund_engine *engine) {
-    return rund_is_wide(engine) ? rund128_next_uint64(engine) : rund_next_raw(engine);
+    return rund_is_128(engine) ? rund128_next_uint64(engine) : rund_next_raw(engine);
 }
 
 void rund_draw_raws(rund_engine *engine, size_t count, uint64_t *out) {

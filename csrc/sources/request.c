@@ -55,7 +55,7 @@ void rund_gather(const rund_operand *operand, size_t start, size_t count, rund_v
     }
     for (;;) {
         size_t run = (size_t)(layout->lengths[last] - index[last]);
-        rund_convert(operand->type, operand->real, from, stride, rund_least(run, count), out);
+        rund_convert(operand->type, operand->real, from, stride, rund_min(run, count), out);
         if (run >= count)
             return;
         out += run;
@@ -119,7 +119,7 @@ bool rund_arrays_are_valid(const rund_request *request) {
     rund_reader_open(&reader, request, NULL);
     for (size_t start = 0; !rund_are_scalars(&reader.parameters) && start < request->total;
          start += RUND_BATCH)
-        if (!rund_read(&reader, start, rund_least(request->total - start, RUND_BATCH)))
+        if (!rund_read(&reader, start, rund_min(request->total - start, RUND_BATCH)))
             return false;
     return true;
 }

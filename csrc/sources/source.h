@@ -37,19 +37,19 @@ static inline bool rund_fits_int64(rund_u128 n) { return n.high == 0 - (n.low >>
    stands within an int64 of that slot, and returns false for any other engine. */
 bool rund_generator_at(const rund_engine *engine, int64_t slot, rund_engine *out);
 
-/* Calls job(argument, part) for each part from 0 up to `parts`, perhaps at once. */
-typedef void rund_job(void *argument, size_t part);
-typedef void rund_runner(rund_job *job, void *argument, size_t parts);
+/* Calls function(argument, thread) for each thread from 0 up to `threads`, perhaps at once. */
+typedef void rund_thread_function(void *argument, size_t thread);
+typedef void rund_runner(rund_thread_function *function, void *argument, size_t threads);
 
 enum { RUND_MOST_THREADS = 256 };
 
-/* Fills the request and passes its slots, in at most `workers` parts. The runner is needed only
+/* Fills the request and passes its slots, on at most `workers` threads. The runner is needed only
    for more than one. The caller has made sure of rund_numbers_are_valid. Arrays of parameters are
    checked here, as they are read, so after a bad one `out` may be partly written. */
 rund_status rund_fill(const rund_source *source, const rund_request *request, size_t workers,
                       rund_runner *runner);
-/* How many parts would repay their threads. */
-size_t rund_useful_parts(const rund_request *request);
+/* How many threads would repay the cost of starting them. */
+size_t rund_useful_threads(const rund_request *request);
 
 /* Whether each element of the view can pass counts[i step] slots. */
 bool rund_can_advance(const rund_source *source, const int64_t *counts, size_t step);

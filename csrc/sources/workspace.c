@@ -10,8 +10,8 @@ void rund_workspace_open(rund_workspace *workspace, const rund_request *request,
     workspace->memo.total = request->total;
     workspace->memo.ready = false;
     workspace->refused = false;
-    workspace->batch.room = &workspace->parts[0];
-    workspace->parts[0].batch.room = &workspace->parts[1];
+    workspace->batch.room = &workspace->subsets[0];
+    workspace->subsets[0].batch.room = &workspace->subsets[1];
     rund_reader_open(&workspace->reader, request, &workspace->memo);
 }
 
@@ -95,10 +95,10 @@ static bool sample(rund_workspace *workspace, size_t start, size_t count, char *
 static void by_slot(rund_workspace *workspace, rund_engine *engine, size_t start, size_t count,
                     char *out) {
     const rund_request *request = workspace->reader.request;
-    if (rund_is_wide(engine)) {
+    if (rund_is_128(engine)) {
         rund_u128 state = rund128_state(engine), b = engine->ahead.increment;
-        for (size_t i = 0; i < count; i++, state = rund_wide_step(state, b))
-            set_slot(&workspace->batch, i, rund_wide_slot(state));
+        for (size_t i = 0; i < count; i++, state = rund_step128(state, b))
+            set_slot(&workspace->batch, i, rund_slot128(state));
         rund128_set(engine, state);
     } else if (request->row->from_unit) {
         const rund_column *columns = workspace->reader.parameters.columns;
@@ -132,15 +132,15 @@ static void rescale(rund_workspace *workspace, size_t start, size_t count, rund_
     if (!rund_arity(row) || row->basic == RUND_INTEGERS)
         return;
     for (size_t at = 0, piece; at < count; at += piece) {
-        piece = rund_are_scalars(p) ? count : rund_least(count - at, RUND_BATCH);
+        piece = rund_are_scalars(p) ? count : rund_min(count - at, RUND_BATCH);
         if (!read_parameters(workspace, start + at, piece))
             return;
         rund_kernel_for(piece)->rescale(row->basic, p, piece, values + at);
     }
 }
 
-void rund_fill_from_tape(rund_workspace *workspace, rund_engine *engine, size_t start, size_t total,
-                         char *out) {
+void rund_fill_from_engine(rund_workspace *workspace, rund_engine *engine, size_t start,
+                           size_t total, char *out) {
     const rund_request *request = workspace->reader.request;
     const rund_operand *p = request->operands;
     const rund_value numbers[] = {p[0].number, p[1].number, p[2].number};
@@ -161,8 +161,7 @@ void rund_fill_from_tape(rund_workspace *workspace, rund_engine *engine, size_t 
          at += count, out += count * size) {
         if (at == head && vectorised)
             kernel = rund_open_lanes(&lanes, engine, total - at);
-        count =
-            at < head ? head : rund_least(total - at, kernel && fused ? RUND_BLOCK : RUND_BATCH);
+        count = at < head ? head : rund_min(total - at, kernel && fused ? RUND_BLOCK : RUND_BATCH);
         if (!kernel || count < RUND_MAX_LANES) {
             by_slot(workspace, engine, start + at, count, out);
             continue;
@@ -250,7 +249,7 @@ bool rund_fill_from_branches(rund_workspace *workspace, const rund_source *sourc
                              size_t start, size_t total, char *out) {
     bool fine = true;
     for (size_t at = 0, count; at < total; at += count) {
-        count = rund_least(total - at, RUND_BATCH / each * each);
+        count = rund_min(total - at, RUND_BATCH / each * each);
         fine &= each == 1
                     ? draw_one_each(&workspace->batch, source, start + at, count)
                     : draw_several(&workspace->batch, source, (start + at) / each, count, each);

@@ -10,9 +10,9 @@ typedef struct {
     rund_batch batch;
     _Alignas(64) rund_value values[RUND_BLOCK];
     rund_memo memo;
-    rund_part parts[2]; /* a part of the batch, and a part of that */
-    bool by_definition; /* whether no shortcut may be taken */
-    bool refused;       /* whether a parameter was not valid. No more values are then made. */
+    rund_subset subsets[2]; /* a subset of the batch, and a subset of that */
+    bool by_definition;     /* whether no shortcut may be taken */
+    bool refused;           /* whether a parameter was not valid. No more values are then made. */
 } rund_workspace;
 
 void rund_workspace_open(rund_workspace *workspace, const rund_request *request, rund_mode mode);
@@ -23,8 +23,8 @@ void rund_deliver(const rund_request *request, const rund_value *values, size_t 
 /* These write elements [start, start + count) of the request to `out`. */
 
 /* From the next slots of an engine that faces forwards, which passes them. */
-void rund_fill_from_tape(rund_workspace *workspace, rund_engine *engine, size_t start, size_t count,
-                         char *out);
+void rund_fill_from_engine(rund_workspace *workspace, rund_engine *engine, size_t start,
+                           size_t count, char *out);
 /* From branches that pass `each` slots, at most a batch; start and count are multiples of it.
    They all pass them even if a parameter is refused. Returns false if a position has wrapped round.
  */

@@ -2,41 +2,43 @@
 #include "samplers/batch.h"
 #include "samplers/definitions.h"
 
-#define LANES KERNEL_TARGET RUND_INLINE
-#define PASS KERNEL_TARGET static
+#define KERNEL_INLINE KERNEL_TARGET RUND_INLINE
+#define KERNEL_FUNCTION KERNEL_TARGET static
 /* Each vector of a batch, the last with its padding. */
 #define EACH_VECTOR(i, count) for (size_t i = 0, end = (count); i < end; i += WIDTH)
 #define BATCH_OF(type) _Alignas(64) type
 
-LANES real_vector reals(double real) { return (real_vector)splat(rund_real(real).word); }
+KERNEL_INLINE real_vector reals(double real) { return (real_vector)splat(rund_real(real).word); }
 
-LANES real_vector get(const rund_value *values, size_t i) {
+KERNEL_INLINE real_vector get(const rund_value *values, size_t i) {
     return *(const real_vector *)(values + i);
 }
 
-LANES void put(rund_value *values, size_t i, real_vector x) { *(real_vector *)(values + i) = x; }
+KERNEL_INLINE void put(rund_value *values, size_t i, real_vector x) {
+    *(real_vector *)(values + i) = x;
+}
 
-LANES real_vector column_at(rund_column column, size_t i) {
+KERNEL_INLINE real_vector column_at(rund_column column, size_t i) {
     return get(column.values, i * column.step);
 }
 
-LANES real_vector magnitude(real_vector x) { return (real_vector)((vector)x & INT64_MAX); }
+KERNEL_INLINE real_vector magnitude(real_vector x) { return (real_vector)((vector)x & INT64_MAX); }
 
 /* Adding this to a double below 2^51 rounds it to an integer, which is then in the low bits. */
 #define WHOLE 0x1.8p52
 
 /* A whole number below 2^51 as an int64, in the type that is stored. */
-LANES real_vector as_counts(real_vector whole) {
+KERNEL_INLINE real_vector as_counts(real_vector whole) {
     return (real_vector)((vector)(whole + WHOLE) - (vector)reals(WHOLE));
 }
 
-LANES mask is_sound(real_vector x) {
+KERNEL_INLINE mask is_sound(real_vector x) {
     return at_most(reals(RUND_TINY), x) & at_most(x, reals(DBL_MAX));
 }
 
 /* Replaces each index by that word of a table, up to the end of the last vector. `volatile` keeps
    the compiler from making gathers, which on some CPUs are far slower than plain loads. */
-LANES void look_up_each(const void *table, volatile uint64_t *entries, size_t count) {
+KERNEL_INLINE void look_up_each(const void *table, volatile uint64_t *entries, size_t count) {
     EACH_VECTOR (i, count) {
         RUND_UNROLL
         for (size_t j = 0; j < WIDTH; j++)
@@ -52,10 +54,12 @@ typedef union {
     uint64_t words[RUND_BATCH / WIDTH / 8];
 } marks;
 
-LANES void mark(marks *marks, size_t i, mask which) { marks->bytes[i / WIDTH] = bits_of(which); }
+KERNEL_INLINE void mark(marks *marks, size_t i, mask which) {
+    marks->bytes[i / WIDTH] = bits_of(which);
+}
 
 /* Lists the marked elements, in order, and returns how many they are. It spoils the marks. */
-PASS size_t list_marked(marks *marks, size_t count, uint16_t *list) {
+KERNEL_FUNCTION size_t list_marked(marks *marks, size_t count, uint16_t *list) {
     size_t found = 0, vectors = (count + WIDTH - 1) / WIDTH;
     /* GCC 12 takes it that a call leaves the vectors' upper halves clear, and then does not clear
        them itself. Until that is done, all scalar code is slow, the user's included. */
@@ -96,7 +100,8 @@ PASS size_t list_marked(marks *marks, size_t count, uint16_t *list) {
 }
 
 /* From marks on the entries of a list to marks on the elements that it lists. */
-PASS void mark_among(const uint16_t *list, size_t count, marks *entries, marks *elements) {
+KERNEL_FUNCTION void mark_among(const uint16_t *list, size_t count, marks *entries,
+                                marks *elements) {
     uint16_t chosen[RUND_BATCH];
     *elements = (marks){{0}};
     for (size_t found = list_marked(entries, count, chosen); found--;)
@@ -104,8 +109,8 @@ PASS void mark_among(const uint16_t *list, size_t count, marks *entries, marks *
 }
 
 /* Gives the marked elements to a definition, from the start of their slots. */
-PASS bool redo(marks *marks, rund_definition *definition, const rund_batch *batch,
-               const rund_parameters *p, rund_value *out) {
+KERNEL_FUNCTION bool redo(marks *marks, rund_definition *definition, const rund_batch *batch,
+                          const rund_parameters *p, rund_value *out) {
     uint16_t list[RUND_BATCH];
     for (size_t found = list_marked(marks, batch->count, list); found--;)
         out[list[found]] = rund_define(definition, batch, p, list[found]);

@@ -7,7 +7,7 @@
 
 /* Splits a positive, normal x as 2^k (1 + f), with 1 + f from sqrt(1/2) to sqrt(2). Then
    log(1 + f) = 2 s + 2 s^3 / 3 + ..., where s = f / (2 + f) and s^2 < 0.02944. */
-LANES real_vector split_octave(real_vector x, real_vector *k) {
+KERNEL_INLINE real_vector split_octave(real_vector x, real_vector *k) {
     uint64_t one = rund_real(1).word, least = rund_real(0.70710678118654757).word;
     vector exponent = ((vector)x + (one - least)) >> 52;
     *k = (real_vector)(exponent | (vector)reals(0x1p52)) - (0x1p52 + 1023);
@@ -20,7 +20,7 @@ LANES real_vector split_octave(real_vector x, real_vector *k) {
    1.6e-9 to spare, which covers any few roundings of terms up to a million times the logarithm. */
 #define ROUGH (0x1p-28 * RUND_MARGINS)
 
-LANES real_vector rough_series(real_vector k, real_vector s) {
+KERNEL_INLINE real_vector rough_series(real_vector k, real_vector s) {
     real_vector z = s * s, sum = reals(2.0 / 9);
     RUND_UNROLL
     for (int power = 7; power > 0; power -= 2)
@@ -28,13 +28,13 @@ LANES real_vector rough_series(real_vector k, real_vector s) {
     return fused(s, sum, k * (LN2_HIGH + LN2_LOW));
 }
 
-LANES real_vector rough_log(real_vector x) {
+KERNEL_INLINE real_vector rough_log(real_vector x) {
     real_vector k, f = split_octave(x, &k);
     return rough_series(k, f / (2 + f));
 }
 
 /* Replaces two numbers by their logarithms, with one division. */
-LANES void rough_logs(real_vector *x, real_vector *y) {
+KERNEL_INLINE void rough_logs(real_vector *x, real_vector *y) {
     real_vector j, f = split_octave(*x, &j), k, g = split_octave(*y, &k);
     real_vector inverse = 1 / ((2 + f) * (2 + g));
     *x = rough_series(j, f * (2 + g) * inverse);
@@ -51,7 +51,7 @@ typedef struct {
 /* All but the tail, s^3 (2/3 + ...), is carried in two doubles. The tail goes through at most seven
    roundings before it is used, each 2^-53 of it. What is dropped, from the series after s^23 and
    from the low part of s, is below 2^-62 of the result. */
-LANES precise precise_log(real_vector x) {
+KERNEL_INLINE precise precise_log(real_vector x) {
     real_vector k, f = split_octave(x, &k), d = 2 + f, s = f / d, z = s * s;
     real_vector remainder = fused(-s, f - (d - 2), fused(-s, d, f)), sum = reals(2.0 / 23);
     RUND_UNROLL
@@ -67,7 +67,7 @@ LANES precise precise_log(real_vector x) {
 /* exp(x) / 2^k, for a small x.low and |x| <= 700. With r = x - k ln 2, all but the tail,
    r^3 (1/6 + ...), is carried in two doubles, and its error is as for the logarithm. The series
    stops after r^15. */
-LANES precise precise_exp(precise x, vector *k) {
+KERNEL_INLINE precise precise_exp(precise x, vector *k) {
     static const double factorials[] = {6,          24,          120,          720,      5040,
                                         40320,      362880,      3628800,      39916800, 479001600,
                                         6227020800, 87178291200, 1307674368000};
@@ -91,7 +91,7 @@ LANES precise precise_exp(precise x, vector *k) {
    glibc's sources bound the errors of exp and log by 0.511 and 0.520 ulp. That of pow is exp's,
    and 0.005 more for results within exp(+-100). So each gives the nearest double wherever the true
    value is 0.025 ulp clear of a midpoint. */
-LANES mask round_surely(precise x, real_vector *rounded) {
+KERNEL_INLINE mask round_surely(precise x, real_vector *rounded) {
     real_vector octave = (real_vector)((vector)(x.high + x.low) & rund_real(INFINITY).word);
     real_vector margin = fused(octave, reals(0.025 * 0x1p-52), x.error) * RUND_MARGINS;
     *rounded = x.high + (x.low - margin);
@@ -101,7 +101,7 @@ LANES mask round_surely(precise x, real_vector *rounded) {
 typedef enum { LOG, EXP, POW } function;
 
 /* Replaces each value by the platform's function of it; for pow, to the power `y`. */
-LANES void apply(function function, rund_value *values, rund_column y, size_t count) {
+KERNEL_INLINE void apply(function function, rund_value *values, rund_column y, size_t count) {
     marks unsure;
     uint16_t list[RUND_BATCH];
     if (!rund_libm_is_nearly_exact)
@@ -135,16 +135,16 @@ LANES void apply(function function, rund_value *values, rund_column y, size_t co
     }
 }
 
-PASS void take_logs(rund_value *values, size_t count) {
+KERNEL_FUNCTION void take_logs(rund_value *values, size_t count) {
     apply(LOG, values, (rund_column){0}, count);
 }
 
-PASS void take_exps(rund_value *values, size_t count) {
+KERNEL_FUNCTION void take_exps(rund_value *values, size_t count) {
     apply(EXP, values, (rund_column){0}, count);
 }
 
 /* To the power 1 / root. */
-PASS void take_roots(rund_value *values, rund_column roots, size_t count) {
+KERNEL_FUNCTION void take_roots(rund_value *values, rund_column roots, size_t count) {
     BATCH_OF(rund_value) powers[RUND_BATCH];
     EACH_VECTOR (i, roots.step ? count : 1)
         put(powers, i, 1 / column_at(roots, i));

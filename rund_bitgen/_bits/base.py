@@ -1,4 +1,4 @@
-"""What the three bit generators share: the tape, and NumPy's protocol."""
+"""What the three bit generators share: the engine, and NumPy's protocol."""
 
 from collections.abc import Mapping
 from math import gcd
@@ -10,8 +10,8 @@ from numpy.random.bit_generator import ISeedSequence, ISpawnableSeedSequence
 
 from .._checks import below, integer
 from . import seeds
+from .engine import Engine
 from .state import State, from_dict, to_dict
-from .tape import Tape
 
 GOLDEN = 0x9E3779B97F4A7C15F39CC0605CEDC835  # 2**128 over the golden ratio: PCG64DXSM's jump
 
@@ -25,26 +25,26 @@ class ReversibleBitGenerator(BitGenerator):
 
     # NumPy's generators take whatever `.lock` is. Ours hides the base class's, which before
     # NumPy 2.4 would deadlock if a shuffled sequence or a warning hook looked at the generator.
-    __slots__ = ("_seeds", "_tape", "lock")
+    __slots__ = ("_engine", "_seeds", "lock")
 
-    _wide: ClassVar[bool] = False
+    _is_128: ClassVar[bool] = False
     _only_rund: ClassVar[bool] = False
     _seeds: Seeds
-    _tape: Tape
+    _engine: Engine
     lock: Any
 
-    def __init__(self, seed_seq: Seeds, tape: Tape) -> None:
+    def __init__(self, seed_seq: Seeds, engine: Engine) -> None:
         # NumPy's __init__ would null the state pointer that generators have copied.
-        if hasattr(self, "_tape"):
+        if hasattr(self, "_engine"):
             raise TypeError(f"this {type(self).__name__} is already initialised; make a new one")
-        assemble(self, seed_seq, tape)
+        assemble(self, seed_seq, engine)
 
     @property
     def seed_seq(self) -> ISeedSequence:
         """The seed sequence, which `spawn` uses."""
         with self.lock:
             if self._seeds is None:
-                self._seeds = self._tape.origin
+                self._seeds = self._engine.origin
             if isinstance(self._seeds, int):
                 self._seeds = SeedSequence(self._seeds)
             return self._seeds
@@ -53,7 +53,7 @@ class ReversibleBitGenerator(BitGenerator):
 
     @classmethod
     def _read(cls, saved: object) -> State:
-        return from_dict(cls.__name__, saved, wide=cls._wide)
+        return from_dict(cls.__name__, saved, is_128=cls._is_128)
 
     def _child(self, seed_seq: Any) -> Self:
         return type(self)(seed_seq)  # type: ignore[call-arg]
@@ -61,20 +61,20 @@ class ReversibleBitGenerator(BitGenerator):
     @property
     def direction(self) -> int:
         """+1 forwards, or -1 backwards. It can be assigned."""
-        return self._tape.direction
+        return self._engine.direction
 
     @direction.setter
     def direction(self, direction: int) -> None:
-        self._tape.direction = direction
+        self._engine.direction = direction
 
     @property
     def position(self) -> int:
         """Net slots passed since construction; negative before the start."""
-        return self._tape.position
+        return self._engine.position
 
     def reverse(self) -> Self:
         """Turn round, so that the next draw repeats the last one, and return self."""
-        self._tape["reverse", 0]
+        self._engine["reverse", 0]
         return self
 
     def advance(self, n: int) -> Self:
@@ -82,12 +82,12 @@ class ReversibleBitGenerator(BitGenerator):
 
         `n` is any integer, negative or huge.
         """
-        self._tape.advance(n)
+        self._engine.advance(n)
         return self
 
     def seek(self, p: int) -> Self:
         """Go to position `p`, keep the direction, and return self."""
-        self._tape.seek(p)
+        self._engine.seek(p)
         return self
 
     def jumped(self, jumps: int = 1) -> Self:
@@ -97,7 +97,7 @@ class ReversibleBitGenerator(BitGenerator):
         sequence comes from where it lands, so its `spawn` is reproducible.
         """
         jumps = integer("jumps", jumps)
-        far = self._tape.copy()
+        far = self._engine.copy()
         stride = GOLDEN * far.period >> 128
         while gcd(stride, far.period) != 1:
             stride += 1
@@ -124,7 +124,7 @@ class ReversibleBitGenerator(BitGenerator):
             lengths = [1] if size is None else np.ravel(size).tolist()
             self.advance(sum(below("size", length, 2**63) for length in lengths))
             return None
-        return self._tape.raws(size)
+        return self._engine.raws(size)
 
     @property
     def state(self) -> dict[str, Any]:
@@ -132,11 +132,11 @@ class ReversibleBitGenerator(BitGenerator):
 
         Assigning one restores it. A bad one raises and changes nothing.
         """
-        return to_dict(type(self).__name__, self._tape.snapshot())
+        return to_dict(type(self).__name__, self._engine.snapshot())
 
     @state.setter
     def state(self, value: Mapping[str, Any]) -> None:
-        self._tape.load(self._read(value))
+        self._engine.load(self._read(value))
 
     def __reduce__(self) -> Any:
         with self.lock:
@@ -150,8 +150,8 @@ class ReversibleBitGenerator(BitGenerator):
         self.state, self._seeds = state, seed_seq
 
     def __repr__(self) -> str:
-        state = self._tape.snapshot()
-        recurrence = "" if self._wide else f" recurrence={state.recurrence}"
+        state = self._engine.snapshot()
+        recurrence = "" if self._is_128 else f" recurrence={state.recurrence}"
         seed_seq = " ".join(repr(self.seed_seq).split()).replace("( ", "(").replace(", )", ")")
         return (
             f"<{type(self).__name__}{recurrence} direction={state.direction:+} "
@@ -159,21 +159,21 @@ class ReversibleBitGenerator(BitGenerator):
         )
 
 
-def tape_of(bits: ReversibleBitGenerator) -> Tape:
-    """Return a bit generator's tape."""
-    return bits._tape
+def engine_of(bits: ReversibleBitGenerator) -> Engine:
+    """Return a bit generator's engine."""
+    return bits._engine
 
 
-def assemble(bits: Bits, seed_seq: Seeds, tape: Tape) -> Bits:
-    """Start a blank bit generator on `tape`, and return it. Only a branch has no seed sequence."""
-    bits._tape, bits._seeds, bits.lock = tape, seed_seq, tape.lock
+def assemble(bits: Bits, seed_seq: Seeds, engine: Engine) -> Bits:
+    """Start a blank bit generator on `engine`, and return it. A branch has no seed sequence."""
+    bits._engine, bits._seeds, bits.lock = engine, seed_seq, engine.lock
     BitGenerator.__init__(bits, seeds.UNUSED)
-    tape.bind(bits.capsule, bits._only_rund)
+    engine.bind(bits.capsule, bits._only_rund)
     return bits
 
 
 def _rebuilt(cls: type[Bits], seed_seq: Seeds, state: State, attributes: dict[str, Any]) -> Bits:
-    bits = assemble(cls.__new__(cls), seed_seq, Tape.at(state))
+    bits = assemble(cls.__new__(cls), seed_seq, Engine.at(state))
     vars(bits).update(attributes)
     return bits
 

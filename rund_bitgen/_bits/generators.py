@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from .._checks import below
 from .base import ReversibleBitGenerator
+from .engine import Engine
 from .recurrence import RUND, Recurrence
 from .seeds import seed_seq_at
 from .state import State, with_full_period
-from .tape import Tape
 
 Seed: TypeAlias = (
     int | np.integer[Any] | Sequence[int] | NDArray[np.integer[Any]] | ISeedSequence | None
@@ -45,18 +45,18 @@ class Rund128(ReversibleBitGenerator):
     True
     """
 
-    __module__ = "rund_bitgen"  # pickles name the public home
-    _wide = True
+    __module__ = "rund_bitgen"  # so that pickles name no private module
+    _is_128 = True
 
     def __init__(self, seed: Seed = None) -> None:
-        tape = Tape()
+        engine = Engine()
         if type(seed) is int and 0 <= seed < 2**64:  # a SeedSequence would take most of the time
-            tape.seed(seed)
-            super().__init__(seed, tape)
+            engine.seed(seed)
+            super().__init__(seed, engine)
         else:
             seed_seq = _seed_seq(seed)
-            tape.seed(np.ascontiguousarray(seed_seq.generate_state(4, np.uint64)))
-            super().__init__(seed_seq, tape)
+            engine.seed(np.ascontiguousarray(seed_seq.generate_state(4, np.uint64)))
+            super().__init__(seed_seq, engine)
 
 
 class RundBitGen(ReversibleBitGenerator):
@@ -135,19 +135,19 @@ class CoupledLCG(ReversibleBitGenerator):
         super().__init__(*_origin(with_full_period(recurrence), seed, start))
 
     def _child(self, seed_seq: Any) -> Self:
-        return type(self)(seed_seq, recurrence=with_full_period(self._tape.snapshot().recurrence))
+        return type(self)(seed_seq, recurrence=with_full_period(self._engine.snapshot().recurrence))
 
 
 def _seed_seq(seed: Any) -> Any:
     return seed if isinstance(seed, ISeedSequence) else SeedSequence(seed)
 
 
-def _origin(recurrence: Recurrence, seed: Seed, start: Any) -> tuple[ISeedSequence, Tape]:
+def _origin(recurrence: Recurrence, seed: Seed, start: Any) -> tuple[ISeedSequence, Engine]:
     m = recurrence.m
     if start is None:
         seed_seq = _seed_seq(seed)
         x, y = (int(word) % m for word in seed_seq.generate_state(2, np.uint64))
-        return seed_seq, Tape.at(State(recurrence, x, y))
+        return seed_seq, Engine.at(State(recurrence, x, y))
     if seed is not None:
         raise ValueError("seed and start both set the state: give only one")
     try:
@@ -155,4 +155,4 @@ def _origin(recurrence: Recurrence, seed: Seed, start: Any) -> tuple[ISeedSequen
     except (TypeError, ValueError) as error:
         raise type(error)(f"start must be a pair of integers (x, y), not {start!r}") from None
     state = State(recurrence, below("start's x", x, m), below("start's y", y, m))
-    return seed_seq_at(state), Tape.at(state)
+    return seed_seq_at(state), Engine.at(state)

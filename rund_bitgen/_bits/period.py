@@ -3,7 +3,7 @@
 import warnings
 
 from .._checks import caller_level
-from .tape import Tape
+from .engine import Engine
 
 
 class PeriodWarning(RuntimeWarning):
@@ -15,8 +15,8 @@ class PeriodWarning(RuntimeWarning):
 class PeriodWatch:
     """The stretch of tape that holds position 0 and all of one generator's draws."""
 
-    def __init__(self, tape: Tape, name: str) -> None:
-        self._tape, self._name = tape, name
+    def __init__(self, engine: Engine, name: str) -> None:
+        self._engine, self._name = engine, name
         self._low = self._high = 0
         self._warned = False
 
@@ -26,16 +26,16 @@ class PeriodWatch:
         This comes before the draws, so that a warning raised as an error moves nothing.
         """
         if count and not self._warned:
-            start = self._tape.position
-            self.cover(start, start + count * self._tape.direction)
+            start = self._engine.position
+            self.cover(start, start + count * self._engine.direction)
 
     def cover(self, start: int, end: int) -> None:
         """Do the same for the slots between two positions."""
         low, high = min(self._low, start, end), max(self._high, start, end)
-        if high - low > self._tape.period and not self._warned:
+        if high - low > self._engine.period and not self._warned:
             message = (
                 f"draws from position {low} to {high} run past {self._name}'s period of "
-                f"{self._tape.period} slots, so values repeat; Rund128's period is 2**128"
+                f"{self._engine.period} slots, so values repeat; Rund128's period is 2**128"
             )
             warnings.warn(message, PeriodWarning, stacklevel=caller_level())
             self._warned = True

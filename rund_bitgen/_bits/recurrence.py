@@ -42,7 +42,7 @@ class Recurrence:
     ((1170, 1382), (1731, 0))
     """
 
-    __module__ = "rund_bitgen"  # pickles name the public home
+    __module__ = "rund_bitgen"  # so that pickles name no private module
 
     a: int
     b: int

@@ -8,7 +8,7 @@ from .recurrence import Recurrence, period_fault
 VERSION = 1
 
 
-class WideRecurrence(NamedTuple):
+class Recurrence128(NamedTuple):
     """Rund128's recurrence: x + m y goes to a (x + m y) + increment, modulo m**2."""
 
     increment: int
@@ -19,7 +19,7 @@ class WideRecurrence(NamedTuple):
 class State(NamedTuple):
     """All there is to know of a bit generator, but for its seed sequence."""
 
-    recurrence: Recurrence | WideRecurrence
+    recurrence: Recurrence | Recurrence128
     x: int
     y: int
     direction: int = 1
@@ -39,7 +39,7 @@ def to_dict(name: str, state: State) -> dict[str, Any]:
     """Return the state dict of the bit generator class `name`."""
     recurrence = state.recurrence
     parameters: dict[str, Any]
-    if isinstance(recurrence, WideRecurrence):
+    if isinstance(recurrence, Recurrence128):
         parameters = {"increment": recurrence.increment}
     else:
         function = {"k": recurrence.k} if recurrence.f is None else {"f": list(recurrence.f)}
@@ -54,13 +54,13 @@ def to_dict(name: str, state: State) -> dict[str, Any]:
     }
 
 
-def from_dict(name: str, saved: object, *, wide: bool) -> State:
+def from_dict(name: str, saved: object, *, is_128: bool) -> State:
     """Check and read a state dict. Other keys, such as RandomState's `gauss`, are ignored."""
     if (owner := entry(saved, "bit_generator")) != name:
         raise ValueError(f"state is for bit_generator={owner!r}, and cannot be given to a {name}")
     require_version(entry(saved, "version"), VERSION)
     parameters = entry(saved, "parameters")
-    recurrence = _wide_recurrence(parameters) if wide else _recurrence(parameters)
+    recurrence = _recurrence128(parameters) if is_128 else _recurrence(parameters)
     words = entry(saved, "state")
     x, y = (below(key, entry(words, key, "state['state']"), recurrence.m) for key in "xy")
     if (direction := integer("direction", entry(saved, "direction"))) not in (1, -1):
@@ -68,11 +68,11 @@ def from_dict(name: str, saved: object, *, wide: bool) -> State:
     return State(recurrence, x, y, direction, integer("position", entry(saved, "position")))
 
 
-def _wide_recurrence(parameters: Any) -> WideRecurrence:
+def _recurrence128(parameters: Any) -> Recurrence128:
     increment = below("increment", entry(parameters, "increment", "state['parameters']"), 2**128)
     if increment % 2 == 0:
         raise ValueError(f"increment={increment} is even; it must be odd for a full period")
-    return WideRecurrence(increment)
+    return Recurrence128(increment)
 
 
 def _recurrence(parameters: Any) -> Recurrence:

@@ -34,13 +34,13 @@ def check(options: argparse.Namespace) -> int:
     forwards = bits.random_raw(period)
     backwards = bits.reverse().random_raw(period)
     mismatches = np.flatnonzero(forwards != backwards[::-1])
-    home = bits.state["state"] == {"x": 0, "y": 0} and bits.position == 0
+    at_start = bits.state["state"] == {"x": 0, "y": 0} and bits.position == 0
 
     print(f"rund:     a = {RUND.a}, b = {RUND.b}, m = {RUND.m}, k = {RUND.k}")
     print(f"reversed: c = {RUND.c}, d = {RUND.d}")
     if mismatches.size:
         print(f"FAILED: {mismatches.size:,} steps differ, the first at step {mismatches[0] + 1:,}")
-    elif not home:
+    elif not at_start:
         print("FAILED: the backward run did not end at (0, 0)")
     else:
         print(f"OK: {period:,} steps forwards and {period:,} backwards all match")

@@ -8,7 +8,7 @@ from typing import BinaryIO, TextIO, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bits.base import ReversibleBitGenerator, tape_of
+from .._bits.base import ReversibleBitGenerator, engine_of
 from .._bits.generators import Rund128
 from .._brownian import BrownianPath
 from .._core.engines import normals_to_uniforms
@@ -29,7 +29,7 @@ def words(bits: ReversibleBitGenerator) -> Source:
 
 def side_words(bits: ReversibleBitGenerator, width: int) -> Source:
     """Return the source of the first `width` words that a sampler would see at each slot."""
-    return lambda count: tape_of(bits).side_words(-(-count // width), width)
+    return lambda count: engine_of(bits).side_words(-(-count // width), width)
 
 
 def spawned(bits: ReversibleBitGenerator, count: int) -> Source:
@@ -60,8 +60,8 @@ def _full_words(bank: Branches, size: int | None) -> NDArray[np.uint64]:
 
 def chain(bits: ReversibleBitGenerator, width: int) -> Source:
     """Return the source in which a generator gives `width` words, and then way to its branch."""
-    tape = tape_of(ReversibleGenerator(bits).branch().bit_generator)
-    return lambda count: tape.chain_words(-(-count // width), width)
+    engine = engine_of(ReversibleGenerator(bits).branch().bit_generator)
+    return lambda count: engine.chain_words(-(-count // width), width)
 
 
 def increments(bits: ReversibleBitGenerator, count: int) -> Source:

@@ -11,13 +11,14 @@ from .binding import ffi, lib, text
 
 DISTRIBUTIONS: list[Any] = list(takewhile(bool, map(lib.rund_distribution_at, count())))
 OPTIONS: dict[str, int] = {
-    name: getattr(lib, f"RUND_{name.upper()}") for name in ("dtype", "method", "endpoint", "out")
+    name: getattr(lib, f"RUND_OPTION_{name.upper()}")
+    for name in ("dtype", "row", "endpoint", "out")
 }
 
 
-def variant(method: Any, float32: bool, inverse: bool) -> str:
+def variant(row: Any, float32: bool, inverse: bool) -> str:
     """Return the name of the row that serves these options of a method."""
-    return text(lib.rund_variant(method, float32, inverse).name)
+    return text(lib.rund_variant(row, float32, inverse).name)
 
 
 def all_valid(row: Any, parameters: Sequence[NDArray[Any]]) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 from numba.core import cgutils, types
 from numba.extending import NativeValue, box, unbox
 
-from .._bits.tape import Tape
+from .._bits.engine import Engine
 from .._brownian import path_in, place_of
 from .._core.engines import engine_at
 from .._core.linking import numbers_at
@@ -38,7 +38,9 @@ def _object(label: str, parent: Any, keeper: object, identity: int, *numbers: in
         return path_in(keeper, numbers[0], None if label == Path(None).label else numbers[1:])
     fields = dict(zip(TAPES_FIELDS, numbers, strict=True))
     if label == GENERATOR.label:
-        return generator_on(Tape(engine_address=fields["engine"], keeper=keeper), fields["workers"])
+        return generator_on(
+            Engine(engine_address=fields["engine"], keeper=keeper), fields["workers"]
+        )
     index: Any = fields["start"] if label == BRANCH.label else None
     if label != BRANCH.label and fields["indices"]:
         index = numbers_at(fields["indices"], fields["count"])

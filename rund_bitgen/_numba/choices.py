@@ -28,7 +28,7 @@ COMPLAINTS = {
 
 def _call(
     code: Code,
-    method: str,
+    call_kind: str,
     n: Any,
     weights: list[Any] | None,
     count: Any,
@@ -41,7 +41,7 @@ def _call(
     row = code.words(weights) if weights else WORD.as_pointer()(None)
     flags = [code.builder.zext(flag, STATUS) for flag in flags]
     arguments = (
-        STATUS(constant(method)),
+        STATUS(constant(call_kind)),
         n,
         row,
         count,
@@ -49,7 +49,9 @@ def _call(
         *flags,
     )
     code.check(
-        code.call("rund_draw_flat_call", code.source(), *arguments, out), COMPLAINTS[method], made
+        code.call("rund_draw_flat_call", code.source(), *arguments, out),
+        COMPLAINTS[call_kind],
+        made,
     )
 
 
@@ -206,8 +208,8 @@ def _plan_shuffle(tapes: Tapes, **kinds: Any) -> tuple[Any, Any]:
     return types.none, write
 
 
-def _plan_rows(tapes: Tapes, method: str, name: str, kinds: dict[str, Any]) -> tuple[Any, Any]:
-    _require_one(tapes, method.lower())
+def _plan_rows(tapes: Tapes, call_kind: str, name: str, kinds: dict[str, Any]) -> tuple[Any, Any]:
+    _require_one(tapes, call_kind.lower())
     _require_flat(name, kinds[name])
     if not isinstance(kinds.get("n", types.int64), types.Integer):
         raise TypingError(f"in jitted code, n must be an integer, not {kinds['n']}: use int(n)")
@@ -221,7 +223,7 @@ def _plan_rows(tapes: Tapes, method: str, name: str, kinds: dict[str, Any]) -> t
         out = new_array(code, result, [*lengths, weights[1]])
         for length in lengths:
             rows = code.builder.mul(rows, length)
-        _call(code, method, n, weights, rows, code.data_of(result, out), made=(result, out))
+        _call(code, call_kind, n, weights, rows, code.data_of(result, out), made=(result, out))
         return out
 
     return result, write

@@ -12,15 +12,15 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from .._bits.state import WideRecurrence
+from .._bits.state import Recurrence128
 from .._core.linking import word_of
 from .kinds import GENERATOR
 from .native import POSITION_FAULT, REAL, WORD, Code
 
-WIDE = ir.IntType(128)
+INT128 = ir.IntType(128)
 REAL_OF_TWO = ir.FunctionType(REAL, [REAL, REAL])
 MAP = ir.VectorType(WORD, 4).as_pointer()  # a rund_affine
-A = WideRecurrence(0).a
+A = Recurrence128(0).a
 C = pow(A, -1, 2**128)
 LAYERS = 1024
 # `fastmath` gives its flags to every operation that has none. The first of these changes no sum,
@@ -46,7 +46,7 @@ class Fields:
     def __setitem__(self, name: str, word: Any) -> None:
         self._builder.store(word, self.pointer(name))
 
-    def wide(self, low: str, high: str) -> Any:
+    def int128(self, low: str, high: str) -> Any:
         """Load two words as one number."""
         return _joined(self._builder, self[low], self[high])
 
@@ -56,11 +56,13 @@ class Fields:
 
 
 def _joined(builder: Any, low: Any, high: Any) -> Any:
-    return builder.or_(builder.zext(low, WIDE), builder.shl(builder.zext(high, WIDE), WIDE(64)))
+    return builder.or_(
+        builder.zext(low, INT128), builder.shl(builder.zext(high, INT128), INT128(64))
+    )
 
 
 def _halves(builder: Any, number: Any) -> tuple[Any, Any]:
-    return builder.trunc(number, WORD), builder.trunc(builder.lshr(number, WIDE(64)), WORD)
+    return builder.trunc(number, WORD), builder.trunc(builder.lshr(number, INT128(64)), WORD)
 
 
 def _dxsm(builder: Any, state: Any) -> Any:
@@ -70,8 +72,8 @@ def _dxsm(builder: Any, state: Any) -> Any:
 
 
 def _stepped(builder: Any, engine: Fields) -> Any:
-    product = builder.mul(engine.wide("x", "y"), engine.wide("ahead", "ahead+1"))
-    return builder.add(product, engine.wide("ahead+2", "ahead+3"))
+    product = builder.mul(engine.int128("x", "y"), engine.int128("ahead", "ahead+1"))
+    return builder.add(product, engine.int128("ahead+2", "ahead+3"))
 
 
 # ---- Samplers. Each returns the value for a word, and whether that is sure to be right. ----
@@ -126,8 +128,8 @@ def _standard_normal(code: Code, word: Any) -> tuple[Any, Any]:
 
 
 def _scaled(code: Code, scale: Any, value: Any, sure: Any) -> tuple[Any, Any]:
-    plain = _is_up_to(code.builder, scale, 2.0**999)  # so the product cannot overflow
-    return code.builder.fmul(scale, value, flags=EXACT), code.builder.and_(sure, plain)
+    fits = _is_up_to(code.builder, scale, 2.0**999)  # so the product cannot overflow
+    return code.builder.fmul(scale, value, flags=EXACT), code.builder.and_(sure, fits)
 
 
 def _exponential(code: Code, word: Any, scale: Any) -> tuple[Any, Any]:
@@ -229,12 +231,12 @@ SAMPLERS: dict[str, Sampler] = {
 
 def _next_slot(code: Code, fields: Fields) -> tuple[Any, Any, Any]:
     """Return the next slot's state, the state after it, and what the counter then becomes."""
-    builder, state = code.builder, fields.wide("x", "y")
+    builder, state = code.builder, fields.int128("x", "y")
     if code.kind == GENERATOR:
         return state, _stepped(builder, fields), builder.add(fields["odometer"], WORD(1))
     b, places = (
-        fields.wide("b_low", "b_high"),
-        [cgutils.alloca_once(builder, kind) for kind in (WIDE, WIDE, WORD)],
+        fields.int128("b_low", "b_high"),
+        [cgutils.alloca_once(builder, kind) for kind in (INT128, INT128, WORD)],
     )
 
     def keep(held: Any, after: Any, step: int) -> None:
@@ -247,15 +249,15 @@ def _next_slot(code: Code, fields: Fields) -> tuple[Any, Any, Any]:
 
     with builder.if_else(builder.trunc(b, ir.IntType(1))) as (forwards, backwards):
         with forwards:
-            keep(state, builder.add(builder.mul(state, WIDE(A)), b), 1)
+            keep(state, builder.add(builder.mul(state, INT128(A)), b), 1)
         with backwards:
-            before = builder.mul(builder.sub(state, builder.or_(b, WIDE(1))), WIDE(C))
+            before = builder.mul(builder.sub(state, builder.or_(b, INT128(1))), INT128(C))
             keep(before, before, -1)
     held, after, count = map(builder.load, places)
     return held, after, count
 
 
-def _draw_wide(code: Code, name: str, words: Sequence[Any], complaint: str) -> Any:
+def _draw_128(code: Code, name: str, words: Sequence[Any], complaint: str) -> Any:
     builder, fields = code.builder, Fields(code)
     held, after, count = _next_slot(code, fields)
     word = _dxsm(builder, held)
@@ -282,12 +284,12 @@ def draw(
     if name not in SAMPLERS:
         return by_c()
     if code.kind != GENERATOR:
-        return builder.bitcast(_draw_wide(code, name, words, complaint), WORD)
+        return builder.bitcast(_draw_128(code, name, words, complaint), WORD)
     result = cgutils.alloca_once(builder, REAL)
-    is_wide = cgutils.is_null(builder, code.fields.modulus)
-    with builder.if_else(is_wide, likely=True) as (wide, small):
-        with wide:
-            builder.store(_draw_wide(code, name, words, complaint), result)
+    is_128 = cgutils.is_null(builder, code.fields.modulus)
+    with builder.if_else(is_128, likely=True) as (rund128, small):
+        with rund128:
+            builder.store(_draw_128(code, name, words, complaint), result)
         with small:
             builder.store(builder.bitcast(by_c(), REAL), result)
     return builder.bitcast(builder.load(result), WORD)
@@ -306,14 +308,14 @@ def position(code: Code) -> Any:
     builder, fields = code.builder, Fields(code)
     if code.kind != GENERATOR:
         return fields["position"]
-    drawn = builder.sext(builder.mul(fields["direction"], fields["odometer"]), WIDE)
-    wide = builder.add(fields.wide("jumped", "jumped+1"), drawn)
-    short = builder.trunc(wide, WORD)
+    drawn = builder.sext(builder.mul(fields["direction"], fields["odometer"]), INT128)
+    exact = builder.add(fields.int128("jumped", "jumped+1"), drawn)
+    short = builder.trunc(exact, WORD)
     flag = code.word_at(code.state(), word_of("engine", "distant"))
     distant = builder.load(builder.bitcast(flag, cgutils.voidptr_t))
     too_far = builder.or_(
         cgutils.is_not_null(builder, distant),
-        builder.icmp_signed("!=", builder.sext(short, WIDE), wide),
+        builder.icmp_signed("!=", builder.sext(short, INT128), exact),
     )
     code.refuse_if(too_far, ValueError, POSITION_FAULT)
     return short
@@ -325,9 +327,9 @@ def turn(code: Code, by_c: Callable[[], Any]) -> None:
     if code.kind != GENERATOR:
         fields["b_low"] = builder.xor(fields["b_low"], WORD(1))
         return
-    is_wide = cgutils.is_null(builder, code.fields.modulus)
-    with builder.if_else(is_wide, likely=True) as (wide, small):
-        with wide:
+    is_128 = cgutils.is_null(builder, code.fields.modulus)
+    with builder.if_else(is_128, likely=True) as (rund128, small):
+        with rund128:
             places = [builder.bitcast(fields.pointer(name), MAP) for name in ("ahead", "behind")]
             maps = [builder.load(place, align=8) for place in places]
             for place, other in zip(places, maps[::-1], strict=True):

@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
     def checked_method(self, word: object) -> str:
         """Return the option `method` as "inv" or as its usual word."""
-        usual = text(self.native.usual_method)
+        usual = text(self.native.default_method_word)
         if isinstance(word, str) and word in (usual, "inv"):
             return str(word)
         if self.name == "standard_exponential":  # as in NumPy, where any other word means this

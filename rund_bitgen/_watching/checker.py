@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bits.tape import Tape
+from .._bits.engine import Engine
 from .._checks import caller_level
 from .._core.ledger import Counts, Finding, Ledger, memory_of
 from .._core.source import Job, Source
@@ -80,12 +80,12 @@ class Block:
 
     def _error(self, finding: Finding, call: str, owner: Source) -> Exception:
         other = _name(*self.ledger.note_of(finding.call)) if finding.call >= 0 else ""
-        if isinstance(owner, Tape) and finding.branch < 0:
+        if isinstance(owner, Engine) and finding.branch < 0:
             return error_for(finding, call, other, _distant_part(owner))
         return error_for(finding, call, other, 0)
 
 
-def _distant_part(owner: Tape) -> int:
+def _distant_part(owner: Engine) -> int:
     """Return what the ledger's positions lack, where a generator's does not fit in an int64."""
     position = owner.position_unlocked
     return position - ((position + 2**63) % 2**64 - 2**63)

@@ -37,7 +37,7 @@ RUND_INLINE uint64_t rund_bounded(rund_slot slot, uint64_t span) {
 /* Reads weight i of a row, however that is stored. */
 typedef double rund_weight_reader(const void *row, size_t i);
 
-static inline double rund_plain_weight(const void *row, size_t i) {
+static inline double rund_array_weight(const void *row, size_t i) {
     return ((const double *)row)[i];
 }
 

@@ -15,22 +15,22 @@
 #define RUND_C_HIGH UINT64_C(0x0cd365d2cb1a6a6c)
 
 /* It is cheaper than a general map, since a has only 64 bits. */
-RUND_INLINE rund_u128 rund_wide_step(rund_u128 s, rund_u128 b) {
+RUND_INLINE rund_u128 rund_step128(rund_u128 s, rund_u128 b) {
     rund_u128 line = rund_u128_product(RUND_A, s.low);
     uint64_t x = line.low + b.low;
     return rund_u128_of(x, RUND_A * s.high + b.high + line.high + (x < line.low));
 }
 
-RUND_INLINE rund_u128 rund_wide_reverse_step(rund_u128 s, rund_u128 b) {
+RUND_INLINE rund_u128 rund_reverse_step128(rund_u128 s, rund_u128 b) {
     return rund_u128_multiply(rund_u128_of(RUND_C_LOW, RUND_C_HIGH), rund_u128_subtract(s, b));
 }
 
 /* One of those two steps, as a map. */
-RUND_INLINE rund_affine rund_wide_map(rund_u128 b, bool forwards) {
+RUND_INLINE rund_affine rund_map128(rund_u128 b, bool forwards) {
     if (forwards)
         return rund_affine_of(rund_u128_of(RUND_A, 0), b);
     return rund_affine_of(rund_u128_of(RUND_C_LOW, RUND_C_HIGH),
-                          rund_wide_reverse_step(rund_u128_of(0, 0), b));
+                          rund_reverse_step128(rund_u128_of(0, 0), b));
 }
 
 /* "Double xorshift multiply": the word of the slot that holds s. */
@@ -39,7 +39,7 @@ static inline uint64_t rund_dxsm(rund_u128 s) {
     return (word ^ word >> 48) * (s.low | 1);
 }
 
-static inline rund_slot rund_wide_slot(rund_u128 s) {
+static inline rund_slot rund_slot128(rund_u128 s) {
     rund_slot slot = {rund_dxsm(s), s.low};
     return slot;
 }

@@ -33,7 +33,7 @@ def _catch_into(typing: Any, address: Any) -> Any:
         # The loop may have been left inline, or lie inside another that has done this already.
         if "__numba_parfor_gufunc" not in builder.function.name or "ret" in vars(builder):
             return context.get_dummy_value()
-        kept, plain_return = cgutils.alloca_once_value(builder, values[0]), builder.ret
+        kept, original_return = cgutils.alloca_once_value(builder, values[0]), builder.ret
 
         def diverted_return(status: Any) -> Any:
             if not isinstance(status, llvm.Constant) or status.constant > 0:
@@ -44,7 +44,7 @@ def _catch_into(typing: Any, address: Any) -> Any:
                     word, WORD(0), builder.select(raised, exception, WORD(0)), "monotonic"
                 )
                 status = builder.select(raised, callconv.RETCODE_OK, status)
-            return plain_return(status)
+            return original_return(status)
 
         builder.ret = diverted_return
         return context.get_dummy_value()

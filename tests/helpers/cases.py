@@ -11,7 +11,7 @@ import numpy as np
 
 from rund_bitgen import CoupledLCG, Recurrence, Rund128, RundBitGen, _core
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 
 # Knuth's MMIX multiplier modulo 2^64, split into a + k m.
 MMIX = Recurrence(0x4C957F2D, 0xF767814F, 2**32, k=0x5851F42D)

@@ -49,7 +49,13 @@ int main(void) {
 def build(folder, compiler, options):
     require(compiler)
     command = [compiler, *LANGUAGES[compiler], *options.split(), f"-I{INCLUDE}", "-c"]
-    command += ["-Wall", "-Wextra", "-Wpedantic", "-Werror", ROOT / "tests" / "header_user.c"]
+    command += [
+        "-Wall",
+        "-Wextra",
+        "-Wpedantic",
+        "-Werror",
+        ROOT / "tests" / "helpers" / "header_user.c",
+    ]
     run(*command, "-o", folder / "main.o")
     run(*command, "-DOTHER_FILE", "-o", folder / "other.o")
     run(compiler, folder / "main.o", folder / "other.o", "-lm", "-o", folder / "user")

@@ -20,7 +20,7 @@ from rund_bitgen import (
     default_rng,
 )
 
-FROZEN = Path(__file__).parent / "frozen"
+FROZEN = Path(__file__).parents[1] / "frozen"
 SAMPLES = json.loads((FROZEN / "states-v1.json").read_text())
 
 

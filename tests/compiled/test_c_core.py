@@ -17,7 +17,7 @@ from cases import BIT_GENERATORS, OWN_CALLS, ROOT
 from compilers import require, run
 
 from rund_bitgen import Rund128, RundBitGen, _core
-from rund_bitgen._bits.base import tape_of
+from rund_bitgen._bits.base import engine_of
 from rund_bitgen._core.binding import ffi
 from rund_bitgen._core.engines import engine_at
 from rund_bitgen._core.linking import constant
@@ -41,7 +41,7 @@ MINGW = "x86_64-w64-mingw32-gcc"
 # Microsoft's headers are not to be had, so the C library is MinGW's. __GNUC__ stays undefined.
 CLANG_CL = ["clang", "--target=x86_64-pc-windows-msvc", "-O3", "-D__USE_MINGW_ANSI_STDIO=0"]
 CLANG_CL += ["-idirafter", "/usr/x86_64-w64-mingw32/include", "-mno-stack-arg-probe"]
-CLANG_CL += ["-include", ROOT / "tests" / "mingw_for_msvc.h"]
+CLANG_CL += ["-include", ROOT / "tests" / "helpers" / "mingw_for_msvc.h"]
 # The branches of the source that Microsoft's own compiler takes.
 MSVC = [*CLANG_CL, "-U__clang__", "-U__SIZEOF_INT128__", "-Wno-unused-function"]
 BUILDS = {
@@ -71,7 +71,7 @@ def drivers(request, tmp_path_factory):
     require(build.compiler[0], *build.runner, *build.linker or ())
     generated = request.getfixturevalue("generated")
     sources = [file for file in ROOT.glob("csrc/**/*.c") if file.parent.name != "python"]
-    sources += [ROOT / "tests" / "driver.c", generated]
+    sources += [ROOT / "tests" / "helpers" / "driver.c", generated]
     flags = ["-std=c11", "-ffp-contract=off", "-DRUND_CORE", "-Wall", "-Wextra", "-Werror"]
     flags += [f"-I{path}" for path in (ROOT / "csrc", ROOT / "csrc/include", np.get_include())]
     objects = [folder / f"{number}.o" for number in range(len(sources))]
@@ -108,9 +108,9 @@ class Job(NamedTuple):
             len(self.weights),
             weights,
         )
-        tape = tape_of(self.bits).copy()
-        tape.advance(-self.distance)
-        return head + ffi.buffer(engine_at(tape.engine_address))[:]
+        engine = engine_of(self.bits).copy()
+        engine.advance(-self.distance)
+        return head + ffi.buffer(engine_at(engine.engine_address))[:]
 
 
 def drive(driver, jobs):

@@ -54,7 +54,7 @@ static rund_status draw(job *j, void *out) {
     if (!strcmp(j->name, "call")) {
         for (size_t i = 0; i < j->count; i++) /* for a shuffle */
             ((uint64_t *)out)[i] = i;
-        return rund_draw_flat_call(&source, (rund_method)j->p[0].word, j->p[1].integer,
+        return rund_draw_flat_call(&source, (rund_call_kind)j->p[0].word, j->p[1].integer,
                                    j->weight_count ? row : NULL, j->p[2].word, 8, j->p[3].word,
                                    j->p[4].word, out);
     }

@@ -137,5 +137,7 @@ threading.Thread(target=work).start()
 
 @pytest.mark.skipif(platform.machine() == "aarch64", reason="its threads have at least 128 KiB")
 def test_every_call_fits_in_a_thread_of_96_kib():
-    result = python("-c", f"import sys; sys.path.insert(0, {str(ROOT / 'tests')!r})" + SMALL_STACK)
+    result = python(
+        "-c", f"import sys; sys.path.insert(0, {str(ROOT / 'tests/helpers')!r})" + SMALL_STACK
+    )
     assert (result.returncode, result.stdout) == (0, "done\n"), result.stderr

@@ -1,4 +1,4 @@
-"""A tape: an engine with its lock and its position. Nothing else reads the engine."""
+"""A bit generator's state: C's `rund_engine`, with its lock. No other module reads that struct."""
 
 from typing import Any, NamedTuple, Self
 
@@ -10,27 +10,27 @@ from .._core import engines
 from .._core.binding import from_halves, halves
 from .._core.source import Source
 from .recurrence import Recurrence
-from .state import State, WideRecurrence
+from .state import Recurrence128, State
 
 
 class _Notes(NamedTuple):
-    """The part of a state that the engine does not hold."""
+    """The part of a state that the C struct does not hold."""
 
     recurrence: Recurrence | None = None  # None for Rund128's
-    table: object = None  # of f, at which the engine points
-    distant: int = 0  # a term of the position, if that is too large for the engine
+    table: object = None  # of f, at which the struct points
+    distant: int = 0  # a term of the position, if that is too large for the struct
 
 
 _NO_NOTES = _Notes()
 
 
-class Tape(Source):
-    """It is blank until it is loaded, seeded, or started as a branch."""
+class Engine(Source):
+    """A position on a tape. It is blank until it is loaded, seeded, or started as a branch."""
 
     __slots__ = ()
 
     @property
-    def _engine(self) -> engines.Engine:
+    def _struct(self) -> engines.Engine:
         return engines.engine_at(self.engine_address)
 
     @property
@@ -45,7 +45,7 @@ class Tape(Source):
         recurrence = state.recurrence
         modulus = recurrence.m**2
         fields: dict[str, Any] = {"x": state.x, "y": state.y, "direction": 1}
-        if isinstance(recurrence, WideRecurrence):
+        if isinstance(recurrence, Recurrence128):
             a, b, notes = recurrence.a, recurrence.increment, _NO_NOTES
         else:
             a, b = recurrence.a + recurrence.k * recurrence.m, recurrence.b
@@ -56,57 +56,55 @@ class Tape(Source):
         c = pow(a, -1, modulus)
         fields["ahead"] = [halves(a), halves(b)]
         fields["behind"] = [halves(c), halves(-c * b % modulus)]
-        fields["origin"] = self._engine.origin
+        fields["origin"] = self._struct.origin
         loaded = engines.new_engine(fields)
         engines.jump(loaded, _lead(loaded))
         if state.direction < 0:
             engines.reverse(loaded)
-        self._engine[0] = loaded[0]
+        self._struct[0] = loaded[0]
         self.notes = notes
         self._set_position(state.position)
 
     def snapshot(self) -> State:
         """Return the whole state."""
         with self.lock:
-            probe = engines.new_engine(self._engine[0])
+            probe = engines.new_engine(self._struct[0])
             if probe.direction < 0:
                 engines.reverse(probe)
             engines.jump(probe, -_lead(probe))
-            recurrence = self._notes.recurrence or WideRecurrence(
-                from_halves(probe.ahead.increment)
-            )
+            recurrence = self._notes.recurrence or Recurrence128(from_halves(probe.ahead.increment))
             return State(recurrence, probe.x, probe.y, self.direction, self.position)
 
     @classmethod
     def at(cls, state: State) -> Self:
-        """Return a new tape with this state."""
-        tape = cls()
-        tape.load(state)
-        return tape
+        """Return a new engine with this state."""
+        engine = cls()
+        engine.load(state)
+        return engine
 
     def copy(self) -> Self:
-        """Return a new tape with the same state."""
-        tape = type(self)()
+        """Return a new engine with the same state."""
+        engine = type(self)()
         with self.lock:
-            tape._engine[0], tape.notes = self._engine[0], self.notes
-        return tape
+            engine._struct[0], engine.notes = self._struct[0], self.notes
+        return engine
 
     @property
     def origin(self) -> int:
         """The x + m y at which a branch began."""
-        return from_halves(self._engine.origin)
+        return from_halves(self._struct.origin)
 
     @property
     def period(self) -> int:
         """The slots after which the tape repeats."""
         with self.lock:
-            return int(self._engine.m or 2**64) ** 2
+            return int(self._struct.m or 2**64) ** 2
 
     @property
     def direction(self) -> int:
         """+1 forwards, or -1 backwards."""
         with self.lock:
-            direction: int = self._engine.direction
+            direction: int = self._struct.direction
         return direction
 
     @direction.setter
@@ -122,15 +120,15 @@ class Tape(Source):
     @property
     def position_unlocked(self) -> int:
         """The same, for a message from a caller that must not wait for the lock."""
-        engine = self._engine
-        jumped = (from_halves(engine.jumped) ^ 2**127) - 2**127
-        position: int = self._notes.distant + jumped + engine.direction * engine.odometer
+        struct = self._struct
+        jumped = (from_halves(struct.jumped) ^ 2**127) - 2**127
+        position: int = self._notes.distant + jumped + struct.direction * struct.odometer
         return position
 
     def _set_position(self, position: int) -> None:
         distant = position if position.bit_length() > 120 else 0
-        engine = self._engine
-        engine.jumped, engine.odometer, engine.distant = (
+        struct = self._struct
+        struct.jumped, struct.odometer, struct.distant = (
             halves(position - distant),
             0,
             bool(distant),
@@ -149,37 +147,37 @@ class Tape(Source):
         if -(2**63) <= n < 2**63:
             self["advance", n]
         else:
-            self["atomic", lambda: self._seek(self.position + n * self._engine.direction)]
+            self["atomic", lambda: self._seek(self.position + n * self._struct.direction)]
 
     def seek(self, p: int) -> None:
         """Go to position `p`."""
         self["atomic", self._seek, integer("p", p)]
 
     def _seek(self, position: int) -> None:
-        engines.jump(self._engine, (position - self.position) % self.period)
+        engines.jump(self._struct, (position - self.position) % self.period)
         self._set_position(position)
 
     def raws(self, size: Any) -> Any:
         """Draw one raw output, or an array of them in mirror order."""
         if size is None:
-            return self["atomic", engines.draw_raw, self._engine]
-        return self["atomic", engines.draw_raws, self._engine, np.empty(size, np.uint64)]
+            return self["atomic", engines.draw_raw, self._struct]
+        return self["atomic", engines.draw_raws, self._struct, np.empty(size, np.uint64)]
 
     def side_words(self, slots: int, width: int) -> NDArray[np.uint64]:
         """Draw, slot after slot, the first `width` words that a sampler would see."""
         words: NDArray[np.uint64] = self[
-            "atomic", engines.draw_side_words, self._engine, slots, width
+            "atomic", engines.draw_side_words, self._struct, slots, width
         ]
         return words
 
     def chain_words(self, links: int, width: int) -> NDArray[np.uint64]:
         """Draw `width` words from a Rund128 and then become its next branch, `links` times."""
         words: NDArray[np.uint64] = self[
-            "atomic", engines.draw_chain_words, self._engine, links, width
+            "atomic", engines.draw_chain_words, self._struct, links, width
         ]
         return words
 
 
-def _lead(engine: engines.Engine) -> int:
+def _lead(struct: engines.Engine) -> int:
     """Slot p holds the state after p + 1 steps, as in the paper; Rund128's after p, as in NumPy."""
-    return 1 if engine.m else 0
+    return 1 if struct.m else 0

@@ -1,4 +1,6 @@
-"""Holds each method to its exact law over its whole range: ``python tests/sweep.py [METHOD...]``.
+"""Holds each method to its exact law over its whole range.
+
+Run it as ``python tests/helpers/sweep.py [METHOD...]``.
 
 test_extremes.py runs a small part of it. A call fails if the share of its values up to one of
 several quantiles has a chance below LEVEL. The whole sweep would do so about one time in 1,000.

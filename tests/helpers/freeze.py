@@ -1,4 +1,7 @@
-"""Add new cases to frozen/values.json: ``python tests/freeze.py``. Old ones are never changed."""
+"""Add new cases to frozen/values.json: ``python tests/helpers/freeze.py``.
+
+Old ones are never changed.
+"""
 
 import json
 from hashlib import sha256
@@ -10,7 +13,7 @@ from cases import BIT_GENERATORS, ONE_SLOT_A_VALUE, OWN, OWN_CALLS, call
 
 from rund_bitgen import BrownianPath, Trajectory, default_rng
 
-FILE = Path(__file__).parent / "frozen" / "values.json"
+FILE = Path(__file__).parents[1] / "frozen" / "values.json"
 KNOWN = json.loads(FILE.read_text())
 SEED = 20261220
 COUNT = 20_000  # enough for a hundred of the ziggurats' slow paths
