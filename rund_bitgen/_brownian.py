@@ -1,5 +1,7 @@
 """`BrownianPath`: one Brownian motion that can be asked about any times, in any order."""
 
+from __future__ import annotations
+
 import math
 import threading
 import warnings
@@ -32,14 +34,16 @@ class BrownianPath:
     Parameters
     ----------
     seed : whatever `default_rng` takes, or one branch
-        A generator or a branch gives up one slot, as for its `branch`.
+        From a generator or a branch it takes one slot, as `branch()` does.
     t0, t1 : float
+        The first and the last time.
     size : int or tuple of ints, optional
-        The shape of an answer, which is a float without it. A larger batch keeps a smaller one's
-        elements, in C order.
+        The shape of the array of processes. Without it there is one, and answers are floats.
+        Raising it adds processes, and leaves the first ones (in C order) as they were.
     tol : float, optional
-        No longer than the shortest step that you take: by default 2**-24 of the span, and at
-        least 2**-52 of it. A smaller one refines the same path, and costs more.
+        The path's resolution in time. Keep it no longer than your shortest step. It is 2**-24 of
+        t1 - t0 by default, and at least 2**-52 of it. A smaller one refines the same path, and
+        costs more.
     area : bool, optional
         Whether to offer `with_area`. That makes another path from the same seed.
 
@@ -134,7 +138,7 @@ class BrownianPath:
         return bool(self._native.area)
 
     def __call__(self, s: ArrayLike, t: ArrayLike | None = None) -> Any:
-        """Return W(t) - W(s), or with one time, W at it less W(t0).
+        """Return W(t) - W(s). With one time, ``path(t)`` returns W(t) - W(t0).
 
         Arrays of times broadcast, and add their axes in front.
         """
@@ -143,7 +147,10 @@ class BrownianPath:
         return self._answer(s, t, False, False)
 
     def with_area(self, s: ArrayLike, t: ArrayLike) -> tuple[Any, Any]:
-        """Return W(t) - W(s) and H, the mean over [s, t] of its bridge, for s <= t."""
+        """Return W(t) - W(s) and the space-time Lévy area H, for s <= t.
+
+        H is the mean over [s, t] of how far W lies above the straight line between its two ends.
+        """
         if not self._native.area:
             raise ValueError("with_area needs a path that was made with area=True")
         both: tuple[Any, Any] = self._answer(s, t, True, False)

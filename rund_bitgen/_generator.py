@@ -3,6 +3,8 @@
 They share a module because each makes the other. Their drawing methods are in `_sampling`.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar, overload
 
@@ -43,9 +45,10 @@ else:
 class ReversibleGenerator(_Methods, Watchable, Generator):
     """A `numpy.random.Generator` whose every method runs backwards.
 
-    Univariate methods take one slot a value, and the others one slot a call. After `reverse`,
-    the same calls in the opposite order return the same results, each array as it was first
-    drawn.
+    Picture its random numbers written on a tape, in numbered slots. The generator stands at a
+    `position` on the tape and faces a `direction`. A method such as `normal` passes one slot for
+    each value, and one such as `choice` passes one slot for the whole call. After `reverse`, the
+    same calls in the opposite order return the same results, each array as it was first drawn.
 
     Parameters
     ----------
@@ -55,10 +58,10 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
 
     Notes
     -----
-    **Compatibility guarantee.** A seed gives the same values in every release, but for two
-    things. `bytes`, `permuted`, `substream` and the two multivariate_ methods follow the installed
-    NumPy, and a value that passes through `exp` or `log` may differ in its last bits between
-    platforms.
+    **Compatibility guarantee.** A seed gives the same values in every release. The exceptions are
+    `bytes`, `permuted`, `substream`, `multivariate_normal` and `multivariate_hypergeometric`, which
+    follow the installed NumPy. A value that passes through `exp` or `log` may differ in its last
+    bits between platforms.
 
     Examples
     --------
@@ -121,7 +124,7 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
 
     @property
     def position(self) -> int:
-        """Net slots passed since the bit generator was made; negative before the start."""
+        """The slots passed forwards, less those passed backwards. It starts at 0."""
         return self._source.bits.position
 
     def reverse(self) -> Self:
@@ -140,14 +143,14 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
         return self
 
     @overload
-    def branch(self, n: None = None) -> "ReversibleGenerator": ...
+    def branch(self, n: None = None) -> ReversibleGenerator: ...
     @overload
-    def branch(self, n: int) -> "Branches": ...
-    def branch(self, n: int | None = None) -> "ReversibleGenerator | Branches":
-        """Take one slot for a new generator, or `n` slots for that many `Branches`.
+    def branch(self, n: int) -> Branches: ...
+    def branch(self, n: int | None = None) -> ReversibleGenerator | Branches:
+        """Draw a new, independent generator, or `n` of them as `Branches`.
 
-        A branch is drawn like a value, so backwards the same call gives the same branch again.
-        It is a `Rund128` that faces forwards at position 0, with this generator's `workers`.
+        Each takes one slot, as a value does, so on the way back the same call gives the same branch
+        again. A branch is a `Rund128` that faces forwards at position 0, and has our `workers`.
 
         Examples
         --------
@@ -167,14 +170,14 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
         return branches_from(source, count, count)
 
     @overload
-    def branch_at(self, slots: int | np.integer[Any]) -> "ReversibleGenerator": ...
+    def branch_at(self, slots: int | np.integer[Any]) -> ReversibleGenerator: ...
     @overload
-    def branch_at(self, slots: Sequence[int] | NDArray[np.integer[Any]]) -> "Branches": ...
-    def branch_at(self, slots: Any) -> "ReversibleGenerator | Branches":
+    def branch_at(self, slots: Sequence[int] | NDArray[np.integer[Any]]) -> Branches: ...
+    def branch_at(self, slots: Any) -> ReversibleGenerator | Branches:
         """Return the branches of those slots, as `branch` would draw them there. It moves nothing.
 
-        So an agent's id can name its tape, on any machine. An int gives a generator, and a flat
-        array of distinct ints, in any order, gives `Branches`.
+        Use it to give each agent a stream that depends only on the seed and its id. An int gives a
+        generator, and a flat array of distinct ints, in any order, gives `Branches`.
 
         Examples
         --------
@@ -278,7 +281,7 @@ class Branches(Univariate, SlotCalls, Watchable):
     def __bool__(self) -> bool:
         return self._source.count > 0
 
-    def __getitem__(self, index: Any) -> "Branches":
+    def __getitem__(self, index: Any) -> Branches:
         view, source = _new(Branches), self._source
         view._source = source.view(index) or source.indexed(index)
         return view
@@ -290,13 +293,13 @@ class Branches(Univariate, SlotCalls, Watchable):
             )
         _banks.assign(self._source, index, source_of(other))
 
-    def __iter__(self) -> Iterator["Branches"]:
+    def __iter__(self) -> Iterator[Branches]:
         return map(self.__getitem__, range(len(self)))
 
     def __array__(self, dtype: object = None, copy: object = None) -> NoReturn:
         raise TypeError("Branches are not numbers: call a method, such as random(), to draw some")
 
-    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> "Branches":
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Branches:
         if function is not np.concatenate:
             self.__array__()
         parts, *axis = args
@@ -311,7 +314,7 @@ class Branches(Univariate, SlotCalls, Watchable):
             )
         return viewing(_banks.joined([part._source for part in parts]))
 
-    def copy(self) -> "Branches":
+    def copy(self) -> Branches:
         """Return independent copies of the branches in view, which repeat their values.
 
         Indexing gives a view, even with a mask. So copy what must outlive an assignment.
@@ -328,12 +331,12 @@ class Branches(Univariate, SlotCalls, Watchable):
 
     @property
     def position(self) -> Any:
-        """Each branch's net slots passed, as a fresh array, or an int for a single branch."""
+        """Each branch's position on its tape, as a fresh array, or an int for a single branch."""
         return self._source.positions
 
     @property
     def direction(self) -> Any:
-        """Each branch's +1 or -1, as for `position`. Assign one for all, or one for each."""
+        """Each branch's +1 or -1, as a fresh array. Assign one value for all, or one for each."""
         return self._source.directions
 
     @direction.setter
@@ -360,10 +363,10 @@ class Branches(Univariate, SlotCalls, Watchable):
         return self
 
     def branch(self, counts: ArrayLike | None = None) -> Any:
-        """Take one slot from each, or ``counts[i]`` slots, for new `Branches`.
+        """Draw one child from each branch, or ``counts[i]`` children, as new `Branches`.
 
-        They come in the order of ``np.repeat(np.arange(len(b)), counts)``. With no `counts`, a
-        single branch gives a generator.
+        Each child takes one slot. They come in the order that ``np.repeat(x, counts)`` gives to the
+        parents' data x. With no `counts`, a single branch gives a generator.
 
         Examples
         --------
@@ -475,7 +478,7 @@ def default_rng(
     Parameters
     ----------
     seed : None, int, sequence of ints, SeedSequence, bit generator or generator, optional
-        A seed is as for NumPy. One of our bit generators, or a plain `Generator` on one, is
+        A seed is as for NumPy. One of our bit generators, or NumPy's `Generator` on one, is
         wrapped. A `ReversibleGenerator` is returned as it is, unless `workers` asks for other
         threads: then a new one shares its bit generator.
     workers : int, optional

@@ -1,5 +1,7 @@
 """Lazy Dask arrays that hold exactly what a `ReversibleGenerator` would draw in one call."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial

@@ -1,5 +1,7 @@
 """A `BrownianPath` as the ``bm=`` of torchsde's solvers."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from ._brownian import BrownianPath

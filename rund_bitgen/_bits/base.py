@@ -1,5 +1,7 @@
 """What the three bit generators share: the engine, and NumPy's protocol."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from math import gcd
 from typing import Any, ClassVar, Self, TypeAlias, TypeVar
@@ -21,7 +23,7 @@ Bits = TypeVar("Bits", bound="ReversibleBitGenerator")
 
 
 class ReversibleBitGenerator(BitGenerator):
-    """A bit generator that stands between two slots of a tape, and takes one slot a draw."""
+    """A bit generator that can run backwards. Each draw passes one slot of its tape."""
 
     # NumPy's generators take whatever `.lock` is. Ours hides the base class's, which before
     # NumPy 2.4 would deadlock if a shuffled sequence or a warning hook looked at the generator.
@@ -69,7 +71,7 @@ class ReversibleBitGenerator(BitGenerator):
 
     @property
     def position(self) -> int:
-        """Net slots passed since construction; negative before the start."""
+        """The slots passed forwards, less those passed backwards. It starts at 0."""
         return self._engine.position
 
     def reverse(self) -> Self:

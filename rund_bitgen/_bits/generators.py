@@ -1,5 +1,7 @@
 """The three bit generators, which differ in their recurrence and in how they are seeded."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any, Self, TypeAlias
 

@@ -1,5 +1,7 @@
 """The mathematics of Ricci-Tersenghi, arXiv:1305.1805, in pure Python and in his letters."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property

@@ -12,7 +12,7 @@ from .binding import ffi, lib, text
 DISTRIBUTIONS: list[Any] = list(takewhile(bool, map(lib.rund_distribution_at, count())))
 OPTIONS: dict[str, int] = {
     name: getattr(lib, f"RUND_OPTION_{name.upper()}")
-    for name in ("dtype", "row", "endpoint", "out")
+    for name in ("dtype", "method", "endpoint", "out")
 }
 
 

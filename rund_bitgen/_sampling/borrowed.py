@@ -8,7 +8,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from .._core.source import Source
-from .signatures import Size, like_numpy
+from .signatures import Size, one_slot_a_call
 
 # What to do where they are not offered: on `Branches`, and in jitted code.
 WAYS_ROUND = {
@@ -26,23 +26,26 @@ class Borrowed:
 
     _source: Source
 
-    @like_numpy
+    @one_slot_a_call
     def bytes(self, length: int) -> Any:
-        """Return random bytes, one slot a call."""
+        """Return `length` random bytes."""
         return self._source["borrow", Generator.bytes, length]
 
-    @like_numpy
+    @one_slot_a_call
     def multivariate_hypergeometric(
         self, colors: ArrayLike, nsample: int, size: Size = None, method: str = "marginals"
     ) -> Any:
-        """Draw from the multivariate hypergeometric distribution, one slot a call."""
+        """Draw `size` times how many of each colour are among `nsample` items.
+
+        `colors` has the number of items of each colour. `method` is "marginals" or "count".
+        """
         if isinstance(colors, ndarray):  # NumPy reads it again after its check
             colors = colors.copy()
         return self._source[
             "borrow", Generator.multivariate_hypergeometric, colors, nsample, size, method
         ]
 
-    @like_numpy
+    @one_slot_a_call
     def multivariate_normal(
         self,
         mean: ArrayLike,
@@ -53,11 +56,16 @@ class Borrowed:
         *,
         method: Literal["svd", "eigh", "cholesky"] = "svd",
     ) -> Any:
-        """Draw from the multivariate normal distribution, one slot a call."""
+        """Draw `size` normal vectors, with this `mean` and the covariance matrix `cov`.
+
+        `check_valid` is "warn", "raise" or "ignore", for a `cov` that is not positive semidefinite
+        within `tol`. `method` says how it is factored: only "cholesky" gives the same values, up
+        to rounding, on every machine.
+        """
         draw = partial(Generator.multivariate_normal, method=method)
         return self._source["borrow", draw, mean, cov, size, check_valid, tol]
 
-    @like_numpy
+    @one_slot_a_call
     def permuted(self, x: ArrayLike, *, axis: int | None = None, out: Any = None) -> Any:
-        """Shuffle each slice along an axis on its own, one slot a call."""
+        """Shuffle each slice of `x` along `axis` on its own, into a new array or `out`."""
         return self._source["borrow", partial(Generator.permuted, axis=axis, out=out), x]

@@ -1,5 +1,7 @@
 """`Trajectory`: any simulation, forwards and then backwards, in bounded memory."""
 
+from __future__ import annotations
+
 import copy
 import math
 import warnings
@@ -45,7 +47,7 @@ class Trajectory(Generic[State]):
     start : anything that `copy.deepcopy` copies
         The first state. The caller's own is never changed.
     seed : whatever `default_rng` takes, or one branch
-        A generator or a branch gives up one slot, as for its `branch`.
+        From a generator or a branch it takes one slot, as `branch()` does.
     steps : int, optional
         The run ends after so many steps.
     until : callable, optional
@@ -57,8 +59,8 @@ class Trajectory(Generic[State]):
         ``undo(state, noise, n)`` is the inverse of step n. It gets the same noise, and draws in the
         same order. The way back then calls it in place of `step`.
     rtol : float, optional
-        How far a recomputed or undone array of reals may be from the kept one, as a part of its
-        largest magnitude. A larger difference is a `ReversalError`.
+        How far a recomputed or undone array of reals may be from the kept one, as a fraction of
+        its largest magnitude. A larger difference is a `ReversalError`.
 
     Notes
     -----
@@ -140,7 +142,7 @@ class Trajectory(Generic[State]):
         """Run forwards, and yield a copy of the start and of the state after each step."""
         return map(copied, self._forwards())
 
-    def backwards(self) -> "Sweep[tuple[int, State, ReversibleGenerator]]":
+    def backwards(self) -> Sweep[tuple[int, State, ReversibleGenerator]]:
         """Yield ``(n, state, noise)``, for n from ``steps - 1`` down to 0.
 
         `state` is the one before step n, and is the caller's to keep or change. `noise` is a fresh

@@ -1,5 +1,7 @@
 """`checking` and `exported`: blocks inside which a watcher is given every job on some tapes."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,7 +23,7 @@ class Watchable(HasSource):
 
     @contextmanager
     def checking(self, rtol: float = 1e-6, *, complete: bool = False) -> Iterator[Self]:
-        """Record every draw in a block, and stop at the first that does not undo its partner.
+        """Check that each backward draw in a `with` block repeats the forward draw that it undoes.
 
         It is for small trial runs, since it stores what is drawn. It changes no value, and covers
         the views, branches and joined `Branches` that are made inside the block.
@@ -29,7 +31,7 @@ class Watchable(HasSource):
         Parameters
         ----------
         rtol : float, optional
-            How far reals may differ, as a part of the largest in a call's result. Parameters that
+            How far reals may differ, as a fraction of the largest in a result. Parameters that
             are recomputed on the way back differ by rounding.
         complete : bool, optional
             Whether every value that is drawn in the block must be undone by its end, or drawn

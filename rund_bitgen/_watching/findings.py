@@ -6,8 +6,8 @@ from .._core.ledger import Finding
 class ReversalError(RuntimeError):
     """The way back does not match the way forwards.
 
-    Inside `checking()`, a call did not undo its partner, or one was never undone. In a
-    `Trajectory`, a recomputed or undone state differs from the one that was kept.
+    Inside `checking()`, a backward call did not repeat the forward one, or a call was never undone.
+    In a `Trajectory`, a recomputed or undone state differs from the one that was kept.
     """
 
     __module__ = "rund_bitgen"
@@ -41,8 +41,8 @@ MESSAGES = {
         "complete=True, undo every call: was reverse() forgotten?"
     ),
     "OTHER_TEXT": (
-        "{call} repeats a forward statement, but reads {slots} backwards, which {were} drawn by "
-        f"another: {{other}}. {ORDER}"
+        "{call} is the same line of code as a forward call, but reads {slots} backwards, which "
+        f"{{were}} drawn by another line: {{other}}. {ORDER}"
     ),
     "OTHER_RUN": (
         "{call} reads {slots}, where the branch's first run had {other}. A branch that is drawn "

@@ -58,7 +58,7 @@ MISTAKES = {
     "rng.branch(); rng.reverse(); rng.random()": "was drawn by branch(",
     "rng.permutation(9); rng.reverse(); rng.permutation(8)": "with the same parameters",
     "a = rng.normal(); b = rng.normal(); rng.reverse(); a = rng.normal(); b = rng.normal()": (
-        "model.py:4 repeats a forward statement.* another: normal() at model.py:2"
+        "model.py:4 same line of code as a forward call.* another line: normal() at model.py:2"
     ),
     "rng.random(); rng.normal(); rng.reverse(); rng.normal()": (
         "position 1, and random() at model.py:1, which drew slot 0, was not undone"
@@ -122,7 +122,7 @@ def test_no_false_alarm(program, size):
 
 def test_statements_are_compared_whole_and_without_their_layout():
     rng = default_rng(1)
-    with pytest.raises(ReversalError, match="repeats a forward statement"), rng.checking():  # noqa: PT012
+    with pytest.raises(ReversalError, match="same line of code"), rng.checking():  # noqa: PT012
         first = float(
             rng.normal(),  # the same line, in another statement
         )
