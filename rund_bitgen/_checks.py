@@ -72,7 +72,7 @@ def short(name: str, value: Any) -> int:
 
 
 def shorts(name: str, values: Any) -> NDArray[np.int64]:
-    """Return a flat sequence of such numbers as a private array."""
+    """Return a flat sequence of ints as a new int64 array, or raise if one does not fit."""
     array = private(values)
     if array.dtype.kind not in "iu" or not hasattr(values, "__array__"):
         return np.array([short(name, item) for item in values], np.int64)

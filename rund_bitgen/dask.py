@@ -179,7 +179,7 @@ def _chunk(
     window: tuple[slice, ...],
     *arrays: Array,
 ) -> Any:
-    """Draw the elements in `window` of the array of `shape` whose first slot `start` is at."""
+    """Draw one chunk, `window`, of an array of `shape`. `start` stands at its first slot."""
     size = tuple(cut.stop - cut.start for cut in window)
     # A run of consecutive slots spans the last axis that is cut, and all that follow it.
     last_cut = max((axis for axis, n in enumerate(size) if n != shape[axis]), default=0)

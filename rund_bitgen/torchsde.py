@@ -41,7 +41,7 @@ class TorchBrownian:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """That of the path."""
+        """The shape of the path's answers."""
         return self._path.shape
 
     @property

@@ -1,3 +1,5 @@
+import gc
+
 import hypothesis
 import pytest
 from cases import BIT_GENERATORS
@@ -13,6 +15,12 @@ hypothesis.settings.register_profile(
     suppress_health_check=[hypothesis.HealthCheck.too_slow],
 )
 hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_gc_callbacks():
+    """Hypothesis leaves one behind. Python drops an interrupt that is raised inside it."""
+    gc.callbacks.clear()
 
 
 @pytest.fixture(params=BIT_GENERATORS)

@@ -38,8 +38,9 @@ static PyObject *ask(PyObject *unused, PyObject *const *arguments, Py_ssize_t gi
     (void)unused;
     rund_path *path = given == 6 ? PyCapsule_GetPointer(arguments[0], "rund_path") : NULL;
     if (!path)
-        return PyErr_Occurred() ? NULL
-                                : PyErr_Format(PyExc_TypeError, "needs a path and five more");
+        return PyErr_Occurred()
+                   ? NULL
+                   : PyErr_Format(PyExc_TypeError, "ask_path takes a path and five more arguments");
     bool many = PyArray_Check(arguments[1]), from_start = arguments[3] == Py_True;
     size_t count = many ? (size_t)PyArray_SIZE((PyArrayObject *)arguments[1]) : 1,
            size = (size_t)path->size;

@@ -34,7 +34,7 @@ typedef struct rund_source_object {
     PyObject *keeper;      /* whatever keeps the memory of `slots` alive */
     int64_t *indices;      /* those of a view, which it owns */
     PyObject *borrower;    /* a NumPy generator that reads a substream of ours */
-    const rund_slot *slot; /* that which a generator has passed for the call that is being read */
+    const rund_slot *slot; /* the slot that a generator has passed for the current call */
     /* An engine, or a whole bank of branches, is its own owner and that of all its views. It holds
        the rest for them. */
     struct rund_source_object *owner;
@@ -73,7 +73,7 @@ PyObject *rund_try_call(PyObject *source, PyObject *job);
 /* Runs a function that may move the source, and puts the source back if it fails. */
 PyObject *rund_atomically(rund_source_object *source, rund_job_function *function, PyObject *job,
                           int variant);
-/* Lets the period's watch see the next `total` slots. False if its warning became an error. */
+/* Warns if the next `total` slots run past the period. False if the warning became an error. */
 bool rund_mind_period(rund_source_object *source, size_t total);
 /* Ends a job that took counts[i step] slots. If it failed or was interrupted, it gives them back.
  */

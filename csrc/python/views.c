@@ -1,5 +1,5 @@
 /* Views of branches. An index that is not plainly valid gives None, for rund_bitgen/_indices.py to
- * check. */
+   check. */
 #include "python.h"
 
 /* A view of the same bank. It takes over the indices. */

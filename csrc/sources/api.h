@@ -90,12 +90,12 @@ typedef struct {
 
 typedef enum {
     RUND_SOUND,
-    RUND_ENTERED,      /* sound too, and forwards on some tape */
+    RUND_ENTERED,      /* nothing is wrong, and it was recorded */
     RUND_UNDRAWN,      /* backwards, over slots that no call drew */
-    RUND_OTHER_SLOTS,  /* or not just those of one call */
-    RUND_OTHER_RESULT, /* or with another result */
-    RUND_OTHER_SHAPE,  /* or in another shape */
-    RUND_OTHER_TEXT,   /* or a forward statement, on slots that another drew */
+    RUND_OTHER_SLOTS,  /* backwards, over slots that are not exactly one call's */
+    RUND_OTHER_RESULT, /* backwards, with another result */
+    RUND_OTHER_SHAPE,  /* backwards, in another shape */
+    RUND_OTHER_TEXT,   /* a line that also ran forwards, on slots that another drew */
     RUND_OTHER_RUN,    /* a branch that is drawn again departs from its first run */
     RUND_LEFT_BEHIND,  /* a tape faces backwards, with a call behind it */
     RUND_NOT_UNDONE,   /* a call was neither undone nor repeated */

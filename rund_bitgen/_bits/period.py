@@ -30,7 +30,7 @@ class PeriodWatch:
             self.cover(start, start + count * self._engine.direction)
 
     def cover(self, start: int, end: int) -> None:
-        """Do the same for the slots between two positions."""
+        """Extend the stretch over two positions, and warn once if it outgrows the period."""
         low, high = min(self._low, start, end), max(self._high, start, end)
         if high - low > self._engine.period and not self._warned:
             message = (

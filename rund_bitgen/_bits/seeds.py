@@ -21,7 +21,7 @@ def seed_seq_at(state: State) -> SeedSequence:
 
 
 def saved(seed_seq: ISeedSequence) -> object:
-    """Return NumPy's as plain data, which depends on no NumPy's private pickle format."""
+    """Return a `SeedSequence` as built-in types, so that no pickle relies on NumPy's format."""
     return dict(seed_seq.state) if type(seed_seq) is SeedSequence else copy.copy(seed_seq)
 
 

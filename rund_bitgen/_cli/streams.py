@@ -59,7 +59,7 @@ def _full_words(bank: Branches, size: int | None) -> NDArray[np.uint64]:
 
 
 def chain(bits: ReversibleBitGenerator, width: int) -> Source:
-    """Return the source in which a generator gives `width` words, and then way to its branch."""
+    """Return the source of `width` words from a branch, then from its branch, and so on."""
     engine = engine_of(ReversibleGenerator(bits).branch().bit_generator)
     return lambda count: engine.chain_words(-(-count // width), width)
 

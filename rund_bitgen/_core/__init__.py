@@ -1,4 +1,4 @@
-"""The binding to the C core, by job. No module outside it knows cffi or NumPy's capsule."""
+"""The binding to the C core. No module outside it knows cffi or NumPy's capsule."""
 
 from .kernels import BUILD_NUMPY, KERNEL, KERNELS, select_kernel
 

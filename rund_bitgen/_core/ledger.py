@@ -50,9 +50,9 @@ class Ledger:
     def enter(
         self, source: Source, counts: Counts, note: object, entry: tuple[Any, ...], rtol: float
     ) -> Finding | bool:
-        """Return what is wrong with a finished call, or else whether it was entered.
+        """Return what is wrong with a finished call, or else whether it was recorded.
 
-        A call is entered if it went forwards on any tape. `entry` has a `rund_entry`'s fields.
+        A call is recorded if it went forwards on any tape. `entry` has a `rund_entry`'s fields.
         """
         self._entry[0] = entry
         # In the place of C's next number, so that no interruption can put the two out of step.
@@ -65,7 +65,7 @@ class Ledger:
         return self._finding(status) if status else False
 
     def begin_runs(self, source: Source, counts: Counts, is_replay: bool, child: Source) -> None:
-        """Note the branches that such a call made."""
+        """Record the branches that a call of `branch` made."""
         parents, children = (ffi.cast(_SOURCE, each.address) for each in (source, child))
         arguments = parents, *self._each(counts), is_replay, children
         if lib.rund_ledger_begin_runs(self._native, *arguments):
@@ -81,7 +81,7 @@ class Ledger:
         return self._finding(status) if status else None
 
     def left_open(self, first_call: int) -> Finding | None:
-        """Look for a call, from that one on, that was neither undone nor repeated."""
+        """Look for a call, from the given number on, that was neither undone nor repeated."""
         status = lib.rund_ledger_find_open(self._native, first_call, self._report)
         return self._finding(status) if status else None
 

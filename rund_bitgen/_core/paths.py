@@ -32,7 +32,7 @@ def path_bytes(layout: tuple[Any, ...]) -> int:
 
 
 def open_path(address: int, branch: NDArray[np.uint64], layout: tuple[Any, ...]) -> None:
-    """Make that memory the path of the branch with these five words."""
+    """Set up a path in the memory at an address, from the five words of its branch."""
     _open(address, ffi.from_buffer("rund_tape *", branch), layout)
 
 

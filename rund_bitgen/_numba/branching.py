@@ -32,7 +32,7 @@ def _new_generator(code: Code, **unused: Any) -> Any:
 
 
 def _total(code: Code, counts: Any, step: Any) -> Any:
-    """Return their sum, or -1 if any is negative. It stops growing past MOST_BRANCHES."""
+    """Sum the counts, or return -1 if any is negative. The sum stops past MOST_BRANCHES."""
     builder, most = code.builder, WORD(MOST_BRANCHES + 1)
     total = cgutils.alloca_once_value(builder, WORD(0))
     signs = cgutils.alloca_once_value(builder, WORD(0))

@@ -279,7 +279,7 @@ def _draw_128(code: Code, name: str, words: Sequence[Any], complaint: str) -> An
 def draw(
     code: Code, name: str, words: Sequence[Any], by_c: Callable[[], Any], complaint: str
 ) -> Any:
-    """Return the word of one value of a row: inline if that can be, and else `by_c`."""
+    """Return the word of one value of a row: inline where possible, or else `by_c`."""
     builder = code.builder
     if name not in SAMPLERS:
         return by_c()
@@ -296,7 +296,7 @@ def draw(
 
 
 def direction(code: Code) -> Any:
-    """Return that of a generator or of a single branch."""
+    """Return the direction of a generator or of a single branch."""
     builder, fields = code.builder, Fields(code)
     if code.kind == GENERATOR:
         return fields["direction"]
@@ -304,7 +304,7 @@ def direction(code: Code) -> Any:
 
 
 def position(code: Code) -> Any:
-    """Return that of a generator or of a single branch."""
+    """Return the position of a generator or of a single branch."""
     builder, fields = code.builder, Fields(code)
     if code.kind != GENERATOR:
         return fields["position"]
@@ -322,7 +322,7 @@ def position(code: Code) -> Any:
 
 
 def turn(code: Code, by_c: Callable[[], Any]) -> None:
-    """Turn a generator or a single branch round: inline if that can be, and else `by_c`."""
+    """Turn a generator or a single branch round: inline where possible, or else `by_c`."""
     builder, fields = code.builder, Fields(code)
     if code.kind != GENERATOR:
         fields["b_low"] = builder.xor(fields["b_low"], WORD(1))

@@ -39,7 +39,7 @@ def _as_int64(numbers: Any, count: int) -> Any:
 
 
 def each(code: Code, kind: Any, value: Any) -> tuple[Any, Any, Any]:
-    """Return a pointer to those as int64s, their step, and an array to release, or None."""
+    """Return a pointer to the values as int64s, their step, and an array to release, or None."""
     if isinstance(kind, types.Integer):
         return code.words([code.short(kind, value)]), WORD(0), None
     copy = code.run(_as_int64, NUMBERS(kind, types.int64), value, code.fields.count)

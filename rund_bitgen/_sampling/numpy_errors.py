@@ -1,6 +1,6 @@
 """The errors that NumPy's methods raise, with its messages.
 
-Its method, called for an empty result, checks the parameters and draws nothing. Where we do see
+NumPy's method, called for an empty result, checks the parameters and draws nothing. Where we do see
 a fault ourselves, we make the faulty call to NumPy, for its message.
 """
 

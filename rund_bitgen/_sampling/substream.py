@@ -22,7 +22,7 @@ class SubstreamBits(BitGenerator):
 
 
 def substream(borrower: Any) -> Generator:
-    """Return NumPy's own generator with a borrower's words. Its seed serves only `spawn`."""
+    """Return a `PCG64DXSM` generator on the slot's substream. Only `spawn` uses its seed."""
     start = borrower.bit_generator.substream
     state = from_halves(start.state)
     bits = PCG64DXSM(SeedSequence(state))

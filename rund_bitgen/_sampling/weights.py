@@ -21,7 +21,7 @@ def unmasked(name: str, weights: Any) -> Any:
 
 
 def checked_weights(weights: Any, *, unused: bool = False) -> NDArray[Any]:
-    """Return them as an array that C can read, or raise an error that names a bad row.
+    """Return weights as an array that C can read, or raise an error that names a bad row.
 
     Those that are `unused`, as by a population that has died out, may be empty or all 0.
     """

@@ -36,7 +36,7 @@ class Block:
         self._forward_texts: set[int] = set()
 
     def watch(self, source: Source, is_replay: bool) -> None:
-        """Cover a source, and all that shares its owner, from now on."""
+        """Watch a source, and all that shares its owner, from now on."""
         with self.lock:
             if source.watcher is None and self.is_open:
                 self._owners.append(source.owner)
@@ -47,7 +47,7 @@ class Block:
     def judge(
         self, source: Source, job: Job, frame: Any, counts: Counts, result: Any, is_replay: bool
     ) -> None:
-        """Enter a call that has been made from a frame, or raise what is wrong with it."""
+        """Record a call that was made from a frame, or raise what is wrong with it."""
         kind, values = _comparable(_outcome(job, result))
         statement = self.statements.at(frame)
         text, width = statement.text, values.size // (source.count or 1)
@@ -99,7 +99,7 @@ class Checker:
         self.is_replay = False  # whether it may hold branches that were drawn again
 
     def refuse(self, source: Source, user: str) -> NoReturn:
-        """Raise for a user that would draw unseen."""
+        """Refuse jitted code, Dask or `exported`, whose draws could not be checked."""
         way = (
             "run the same program with NUMBA_DISABLE_JIT=1"
             if user == "jitted code"
@@ -237,7 +237,7 @@ def checkers_of(sources: Iterable[Source]) -> list[Checker]:
 
 
 def watch_copies(checkers: list[Checker], source: Source, *, moved: bool = True) -> None:
-    """Cover a source that was made from watched ones. Their tapes may have `moved` there."""
+    """Watch a source that was made from watched ones. Their tapes may have `moved` there."""
     for checker in checkers:
         checker.block.watch(source, checker.is_replay and moved)
     if checkers and moved:

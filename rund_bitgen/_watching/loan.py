@@ -57,7 +57,7 @@ def lent(source: RequestSource) -> Iterator[NDArray[np.uint64]]:
             source.watcher = source.watcher.without(loan)
         if not np.array_equal(source.tapes(), before):
             raise RuntimeError(
-                "these tapes moved while they were exported, as by a jitclass or a plain Generator "
+                "these tapes moved while they were exported, as by a jitclass or NumPy's Generator "
                 "that holds them, so the copy was not written back"
             )
         source["load", tapes]

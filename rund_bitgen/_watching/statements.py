@@ -17,7 +17,7 @@ from .._sampling.methods import SlotCalls, Univariate
 
 
 class Statement(NamedTuple):
-    """The one that made a call."""
+    """The statement that made a call."""
 
     place: str  # such as "model.py:5"
     text: int  # the same for all that read alike
@@ -25,14 +25,14 @@ class Statement(NamedTuple):
 
 
 class Statements:
-    """Those that have been seen so far."""
+    """The statements that have been seen so far."""
 
     def __init__(self) -> None:
         self._found: dict[tuple[int, int], Statement] = {}
         self._texts: dict[object, int] = {}
 
     def at(self, frame: FrameType) -> Statement:
-        """Return the nearest that is outside this package, from a frame outwards."""
+        """Return the nearest statement outside this package, from a frame outwards."""
         while frame.f_globals.get("__name__", "").startswith("rund_bitgen.") and frame.f_back:
             frame = frame.f_back
         code = frame.f_code
@@ -51,7 +51,7 @@ class Statements:
 
 @lru_cache(8)
 def _statements_in(source: str) -> list[ast.stmt]:
-    """Return them with the outer ones first."""
+    """Return statements, with the outer ones first."""
     try:
         return [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.stmt)]
     except (SyntaxError, ValueError):

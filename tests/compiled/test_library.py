@@ -4,6 +4,7 @@ import itertools
 import os
 import re
 import runpy
+import shutil
 import sys
 from pathlib import Path
 
@@ -115,6 +116,18 @@ def test_fortran_with_find_package(prefix, tmp_path):
     )
     run(cmake_build(tmp_path, "Fortran", finding, sources, *options), cwd=tmp_path)
     check((tmp_path / "values").read_bytes())
+
+
+def test_fetch_content(tmp_path):
+    require("git")
+    origin = shutil.copytree(ROOT / "csrc", tmp_path / "origin" / "csrc").parent
+    for command in ("init -q", "add .", "-c user.name=- -c user.email=a@b commit -qm all", "tag v"):
+        run("git", *command.split(), cwd=origin)
+    finding = f"""include(FetchContent)
+FetchContent_Declare(rund_bitgen GIT_REPOSITORY "{origin}" GIT_TAG v SOURCE_SUBDIR csrc)
+FetchContent_MakeAvailable(rund_bitgen)"""
+    (tmp_path / "user.c").write_text(users.c_program(users.SUBNORMAL))
+    check(run(cmake_build(tmp_path, "C", finding, "user.c")), users.SUBNORMAL)
 
 
 def with_the_package(folder, name, source, *options):

@@ -3,6 +3,8 @@
 import ast
 import doctest
 import re
+import subprocess
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,13 +13,15 @@ from cases import ROOT
 
 import rund_bitgen
 
+
+def snippets_of(page):
+    blocks = re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+    return ["".join(blocks)] if page.name == "tutorial.md" else blocks  # which is one program
+
+
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SNIPPETS = {
-    f"{page.name}-{number}": code
-    for page in PAGES
-    for number, code in enumerate(
-        re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-    )
+    f"{page.name}-{number}": code for page in PAGES for number, code in enumerate(snippets_of(page))
 }
 # From the source, since doctest's own search passes over classes that name the package as home.
 DOCSTRINGS = {
@@ -30,7 +34,7 @@ DOCSTRINGS = {
 
 
 def skip_without_extras(code):
-    for extra in ("dask", "numba", "scipy", "sklearn", "torch"):
+    for extra in ("dask", "numba", "scipy", "sklearn", "torch", "tqdm"):
         if extra in code and not find_spec(extra):
             pytest.skip(f"needs {extra}")
 
@@ -54,7 +58,23 @@ def test_a_docstring(name):
     assert doctest.DocTestRunner().run(test).failed == 0
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors_of(target), (name, anchor)
+
+
+def test_the_tutorial_can_be_pasted_into_python():
+    """At the prompt, a blank line ends a block, and a block must be ended by one."""
+    text = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
+    pasted = "\n".join(re.findall(r"^```python\n(.*?)^```", text, re.M | re.S))
+    result = subprocess.run([sys.executable, "-iq"], input=pasted, capture_output=True, text=True)
+    assert "draw only from" in result.stdout
+    assert "Error" not in result.stderr, result.stderr

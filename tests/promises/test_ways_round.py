@@ -14,7 +14,15 @@ from numpy.random import SeedSequence
 from scipy import special, stats
 
 import rund_bitgen
-from rund_bitgen import BrownianPath, CoupledLCG, Recurrence, ReversalError, default_rng
+from rund_bitgen import (
+    BrownianPath,
+    CoupledLCG,
+    Recurrence,
+    ReversalError,
+    ReversibleGenerator,
+    Rund128,
+    default_rng,
+)
 from rund_bitgen._sampling.borrowed import WAYS_ROUND
 
 needs_numba = pytest.mark.skipif(not find_spec("numba"), reason="needs numba")
@@ -265,7 +273,7 @@ def test_what_the_page_of_integrations_says_cannot_work():
         stats.qmc.Sobol(2, rng=rng)
     first = stats.qmc.Sobol(2, rng=rng.substream()).random(4)
     assert same(stats.qmc.Sobol(2, rng=rng.reverse().substream()).random(4), first)
-    name = rng.substream().bit_generator.state["bit_generator"]  # as PyMC looks it up
+    name = rng.substream().bit_generator.state["bit_generator"]  # as PyMC and Mesa look it up
     assert getattr(np.random, name) is np.random.PCG64DXSM
     degenerate = default_rng(CoupledLCG(1, recurrence=Recurrence(1, 1, 2)))
     assert same(degenerate.integers(3, size=9), degenerate.reverse().integers(3, size=9))
@@ -304,3 +312,46 @@ def test_common_random_numbers_for_another_law():
         lambda rng, shape: special.gammaincinv(shape, rng.random(100_000)), 2
     )
     assert usual > 20 * inverted
+
+
+def test_the_guides_table_of_inverse_cdfs():
+    laws = {
+        "gamma": stats.gamma,
+        "beta": stats.beta,
+        "chisquare": stats.chi2,
+        "standard_t": stats.t,
+    }
+    guide = (ROOT / "docs" / "guide.md").read_text("utf-8")
+    rows = re.findall(r"^\| `(\w+)(\(.*\))` \| `(.*special.*)` \|$", guide, re.M)
+    assert {name for name, *_ in rows} == set(laws)
+    for name, arguments, value in rows:
+        names = {"a": 2.5, "b": 4.0, "u": default_rng(1).random(100), "special": special}
+        law = eval(f"law{arguments}", names | {"law": laws[name]})
+        assert np.allclose(eval(value, names), law.ppf(names["u"]), 1e-9, 0)
+
+
+def test_a_pickled_view_comes_apart_and_can_be_made_again():
+    bank, index = default_rng(1).branch(4), np.array([1, 3])
+    loaded, view = pickle.loads(pickle.dumps((bank, bank[index])))
+    view.random()
+    assert not loaded.position.any()
+    loaded[index].random()
+    assert loaded.position.tolist() == [0, 1, 0, 1]
+
+
+def test_where_jitted_code_differs_from_python():
+    numba = pytest.importorskip("numba")
+
+    class Overriding(ReversibleGenerator):
+        def random(self):
+            return 2.0
+
+    assert numba.njit(lambda g: g.random())(Overriding(Rund128(1))) == default_rng(1).random()
+
+    @numba.njit(parallel=True)
+    def rewind(b):
+        for i in numba.prange(len(b)):
+            b[i].seek(-np.int64(i))
+
+    rewind(bank := default_rng(1).branch(4))
+    assert bank.position.tolist() == [0, -1, -2, -3]

@@ -1,6 +1,7 @@
 """Ctrl-C, like any error, leaves a generator where it was."""
 
 import signal
+import time
 import traceback
 from pathlib import Path
 
@@ -39,12 +40,14 @@ def interrupt_often(generator, draw):
     before = np.ravel([generator.position, generator.direction]).tolist()
     try:
         for trial in range(40):
+            deadline = time.monotonic() + 10
             try:
                 signal.setitimer(signal.ITIMER_REAL, 1e-3 + trial * 1e-5)
-                while True:
+                while time.monotonic() < deadline:
                     before = None
                     before = np.ravel([generator.position, generator.direction]).tolist()
                     draw(generator)
+                pytest.fail("the interrupt was lost")
             except KeyboardInterrupt as error:
                 files = [frame.filename for frame in traceback.extract_tb(error.__traceback__)]
             if before and any(file.startswith(PACKAGE) for file in files):

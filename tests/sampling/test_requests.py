@@ -120,7 +120,7 @@ def test_calls_keep_no_reference():
 def test_help_opens_with_one_short_line(name):
     method = getattr(default_rng(1), name)
     assert len(name + str(inspect.signature(method))) < 100
-    assert "Parameters" in pydoc.render_doc(method)
+    assert "one slot" in pydoc.render_doc(method)
 
 
 def test_direction_can_be_assigned(make):
