@@ -26,6 +26,10 @@ def choices() -> Rows:
         job("choice(1000, p=p)", numpy, SMALL, **names),
     )
     yield "`categorical`, 65,536 values from 1,000 weights, beside `choice`", duel(*jobs, SMALL)
+    wide = {"wide": numpy.random((2, 30_000))}
+    looped = "for row in wide: g.categorical(row, 30_000)", wide | {"g": ours}
+    label = "`categorical`, 30,000 values from each of 2 rows of 30,000, beside our loop over rows"
+    yield label, duel(job("categorical(wide, (30_000, 2))", ours, **wide), looped, 60_000)
     for call in (
         "choice(10)",
         "choice(8, p=p8)",

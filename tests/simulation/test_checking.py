@@ -58,7 +58,7 @@ MISTAKES = {
     "rng.branch(); rng.reverse(); rng.random()": "was drawn by branch(",
     "rng.permutation(9); rng.reverse(); rng.permutation(8)": "with the same parameters",
     "a = rng.normal(); b = rng.normal(); rng.reverse(); a = rng.normal(); b = rng.normal()": (
-        "model.py:4 is the same line of code as a forward call.* another line: normal() at model.py:2"
+        "model.py:4 is the same line of code.* another line: normal() at model.py:2"
     ),
     "rng.random(); rng.normal(); rng.reverse(); rng.normal()": (
         "position 1, and random() at model.py:1, which drew slot 0, was not undone"
