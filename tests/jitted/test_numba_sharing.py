@@ -121,6 +121,22 @@ def test_a_stencil():
     assert run(["x[:] = noisy(x, g)", "for i in prange(len(x)): x[i] += 1"])[0] == 1
 
 
+@pytest.mark.filterwarnings("ignore::numba.NumbaPerformanceWarning")
+def test_numba_neither_splits_such_a_stencil_nor_fuses_loops():
+    """A race shows only now and then, so this asks Numba what it did."""
+
+    @njit(parallel=True)
+    def program(x, g):
+        y = noisy(x, g)
+        return (y + 1).sum() + (y * 2).sum()
+
+    program(np.zeros(9), default_rng(1))
+    done = program.get_metadata(program.signatures[0])["parfor_diagnostics"]
+    assert done.initial_parfors
+    assert "stencil" not in [loop.patterns[0][0] for loop in done.initial_parfors]
+    assert not any(done.fusion_info.values())
+
+
 def test_an_error_in_a_nested_loop_is_raised():
     @njit(parallel=True)
     def nested(b, scales):

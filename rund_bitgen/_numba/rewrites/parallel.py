@@ -25,12 +25,13 @@ SHARED = (
 
 def make_parallel_safe(editor: Editor) -> None:
     """Keep statements in order, run loops that share a tape on one thread, and raise errors."""
-    options = editor.state.flags.auto_parallel = ParallelOptions(editor.state.flags.auto_parallel)
+    options = ParallelOptions(editor.state.flags.auto_parallel)
     options.fusion = False  # which also reorders statements, to bring loops together
     calls, _ = ir_utils.get_call_table(editor.blocks)
     if stencil := _stencil_with_tapes(editor, calls):
         options.stencil = False
         warnings.warn(NumbaPerformanceWarning(SHARED, stencil.loc), stacklevel=1)
+    editor.state.flags.auto_parallel = options  # this stores a copy, so it comes after the changes
     parallel = []
     for loop in analysis.compute_cfg_from_blocks(editor.blocks).loops().values():
         body = [step for label in loop.body for step in editor.blocks[label].body]
