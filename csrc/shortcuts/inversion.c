@@ -52,12 +52,12 @@ RUND_INLINE bool by_table(const rund_count_law *law, bool failures, rund_definit
    CPU need not guess which of the two methods comes next. */
 static bool small_rates_first(const rund_batch *batch, const rund_value *rates, rund_value *out) {
     uint16_t order[RUND_BATCH];
-    size_t count = batch->count, small = 0, large = count;
+    size_t count = batch->count, front = 0, back = count;
     for (size_t i = 0; i < count; i++) {
         bool is_small = rates[i].real < RUND_SUMMED_MEAN;
-        order[small] = order[large - 1] = (uint16_t)i;
-        small += is_small;
-        large -= !is_small;
+        order[front] = order[back - 1] = (uint16_t)i;
+        front += is_small;
+        back -= !is_small;
     }
     for (size_t k = 0; k < count; k++)
         out[order[k]] = rund_poisson_inv_from(rund_unit(batch->words[order[k]]), &rates[order[k]]);
