@@ -214,11 +214,13 @@ RUND_INLINE rund_finding compare(const rund_ledger *ledger, const record *old, c
                : RUND_OTHER_RESULT;
 }
 
-/* Whether a forward call draws again just what an earlier one did, which was not undone since. */
+/* Whether a forward call draws again just what an earlier one did, which was not undone since.
+   Two branches of a view may be copies of one tape, so the earlier record may be of this very call.
+ */
 RUND_INLINE bool repeats(const rund_ledger *ledger, int32_t earlier, const record *fresh,
                          const rund_entry *call, double rtol) {
-    return earlier != NONE && RECORDS[earlier].start == fresh->start &&
-           RECORDS[earlier].outcome != UNDONE &&
+    return earlier != NONE && RECORDS[earlier].call != fresh->call &&
+           RECORDS[earlier].start == fresh->start && RECORDS[earlier].outcome != UNDONE &&
            !compare(ledger, &RECORDS[earlier], fresh, call, rtol);
 }
 

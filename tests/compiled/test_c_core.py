@@ -74,11 +74,10 @@ def drivers(request, tmp_path_factory):
     sources += [ROOT / "tests" / "helpers" / "driver.c", generated]
     flags = ["-std=c11", "-ffp-contract=off", "-DRUND_CORE", "-Wall", "-Wextra", "-Werror"]
     flags += [f"-I{path}" for path in (ROOT / "csrc", ROOT / "csrc/include", np.get_include())]
+    command = [build.compiler[0], *flags, *build.compiler[1:], "-c"]
     objects = [folder / f"{number}.o" for number in range(len(sources))]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        list(
-            pool.map(lambda c, o: run(*build.compiler, *flags, "-c", c, "-o", o), sources, objects)
-        )
+        list(pool.map(lambda c, o: run(*command, c, "-o", o), sources, objects))
     libraries = ["-lm", "-pthread", "-ldl"] * ("wine" not in build.runner)
     run(*build.linker or build.compiler, *objects, *libraries, "-o", folder / "driver.exe")
     return [[*build.runner, folder / "driver.exe", kernel] for kernel in build.kernels]

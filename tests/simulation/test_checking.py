@@ -336,3 +336,15 @@ def test_an_inner_block_is_complete_by_its_own_draws():
 def test_the_right_programs_that_the_guide_says_are_rejected(program):
     with pytest.raises(ReversalError):
         run(program)
+
+
+@pytest.mark.parametrize("size", [None, 3])
+def test_two_branches_that_are_copies_of_one_tape(size):
+    bank = default_rng(1).branch(3)
+    bank[0] = bank[2]
+    with pytest.warns(RuntimeWarning, match="undid none"), bank.checking():
+        for _ in range(200):
+            bank.random(size)
+    with bank.checking(complete=True):
+        first = bank.random(size)
+        assert (bank.reverse().random(size) == first).all()
