@@ -56,9 +56,9 @@ bool rund_can_advance(const rund_source *view, const int64_t *counts, size_t ste
         const uint64_t *branch = rund_branch_in_view(&source, i);
         /* Two numbers that are at most 2^61 in size have a sum that fits. */
         uint64_t shift = UINT64_C(1) << 61;
-        bool small =
+        bool is_short =
             !(((branch[RUND_POSITION] + shift) | ((uint64_t)counts[i * step] + shift)) >> 62);
-        if (!RUND_LIKELY(small) && !rund_fits_int64(position_after(branch, counts[i * step])))
+        if (!RUND_LIKELY(is_short) && !rund_fits_int64(position_after(branch, counts[i * step])))
             return false;
     }
     return true;

@@ -343,8 +343,7 @@ def test_two_branches_that_are_copies_of_one_tape(size):
     bank = default_rng(1).branch(3)
     bank[0] = bank[2]
     with pytest.warns(RuntimeWarning, match="undid none"), bank.checking():
-        for _ in range(200):
-            bank.random(size)
+        assert all(np.all(bank.random(size) < 1) for _ in range(200))
     with bank.checking(complete=True):
         first = bank.random(size)
         assert (bank.reverse().random(size) == first).all()
