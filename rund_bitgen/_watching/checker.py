@@ -228,7 +228,9 @@ def checked(source: Source, rtol: float, complete: bool) -> Iterator[None]:
 
 def checkers_of(sources: Iterable[Source]) -> list[Checker]:
     """Return the watchers of those that are being checked, which must all be of one block."""
-    found = [watcher for source in sources if isinstance(watcher := source.watcher, Checker)]
+    # Each owner is asked once, since another thread could begin a new block between two answers.
+    owners = dict.fromkeys(source.owner for source in sources)
+    found = [watcher for owner in owners if isinstance(watcher := owner.watcher, Checker)]
     if any(checker.block is not found[0].block for checker in found):
         raise ValueError(
             "these branches are in different checking() blocks: join them first, and check that"
