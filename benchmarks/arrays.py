@@ -68,7 +68,9 @@ MKL_NAMES = {"random": "random_sample", "integers": "randint"}  # where they dif
 def mkl_job(call: str, size: int) -> list[Job]:
     """Return MKL's job for a call, if it has one."""
     name, _, arguments = call.partition("(")
-    if not find_spec("mkl_random") or re.search("[a-z]{2}", arguments):  # 1.5 can crash on arrays
+    # Version 1.5 can crash on array parameters, and can hang on a binomial of a million trials.
+    risky = re.search("[a-z]{2}", arguments) or call.startswith("binomial(1000000,")
+    if risky or not find_spec("mkl_random"):
         return []
     mkl = importlib.import_module("mkl_random").MKLRandomState(1, brng="SFMT19937")
     return [job(f"{MKL_NAMES.get(name, name)}({arguments}", mkl, size)]
