@@ -4,31 +4,15 @@
 #ifdef RUND_X86_KERNELS
 #include "vectors/avx2.h"
 
-#include "engine/jumps.h"
 #include "shortcuts/loops.h"
 
-enum {
-    VECTORS = 2,
-    SCALARS = 4, /* words that the scalar multiplier makes beside each pair of vectors */
-    FEWEST_FOR_SCALARS = 256 /* words that repay the jump to where those begin */
-};
+enum { VECTORS = 2 };
 
 #define EACH(v)                                                                                    \
     RUND_UNROLL                                                                                    \
     for (int v = 0; v < VECTORS; v++)
 
-/* The vector units leave the scalar multiplier idle. So going forwards, that makes the last third
-   of the words at the same time, and the lanes then start afresh from where it has ended. */
 RUND_AVX2 RUND_INLINE void generate(rund_lanes *lanes, size_t count, bool real, rund_value *out) {
-    bool forwards = lanes->step.multiplier.low == RUND_A;
-    size_t rounds =
-        forwards && count >= FEWEST_FOR_SCALARS ? count / (2 * (WIDTH * VECTORS + SCALARS)) * 2 : 0;
-    count -= rounds * SCALARS;
-    rund_u128 increment = lanes->step.increment, state = {lanes->x[0], lanes->y[0]};
-    if (rounds)
-        state = rund_state_after(state, increment, (int64_t)count);
-    rund_value *tail = out + count, *end = tail + rounds * SCALARS;
-
     rund_u128 b = lanes->stride.increment, b_even = rund_even_increment(lanes);
     vector even = ~*(vector *)lanes->x & 1; /* the same in every vector */
     vector b_low = b.low + (-even & (b_even.low - b.low)), b0 = b_low & UINT32_MAX,
@@ -53,12 +37,6 @@ RUND_AVX2 RUND_INLINE void generate(rund_lanes *lanes, size_t count, bool real, 
             word.low ^= (vector)_mm256_srli_epi32((__m256i)word.high, 16);
             words[v] = product(word, x);
         }
-        if (tail < end) {
-            RUND_UNROLL
-            for (int j = 0; j < SCALARS; j++, state = rund_step128(state, increment))
-                *tail++ = real ? rund_real(rund_unit(rund_dxsm(state)))
-                               : (rund_value){.word = rund_dxsm(state)};
-        }
         EACH (v) {
             if (real)
                 ((real_vector *)out)[i + v] = top_53_bits(words[v], 0x1p-53);
@@ -69,10 +47,6 @@ RUND_AVX2 RUND_INLINE void generate(rund_lanes *lanes, size_t count, bool real, 
     EACH (v) {
         ((vector *)lanes->x)[v] = join(xs[v]) - even;
         ((vector *)lanes->y)[v] = join(ys[v]);
-    }
-    for (int i = 0; rounds && i < WIDTH * VECTORS; i++, state = rund_step128(state, increment)) {
-        lanes->x[i] = state.low;
-        lanes->y[i] = state.high;
     }
 }
 
