@@ -1,9 +1,13 @@
 import gc
+import os
+import signal
+from pathlib import Path
 
 import hypothesis
 import pytest
 from cases import BIT_GENERATORS
 
+import rund_bitgen
 from rund_bitgen import _core
 
 hypothesis.settings.register_profile(
@@ -17,10 +21,21 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 
-@pytest.fixture(autouse=True)
-def no_gc_callbacks():
-    """Hypothesis leaves one behind. Python drops an interrupt that is raised inside it."""
-    gc.callbacks.clear()
+@pytest.fixture
+def timer():
+    """For tests that interrupt themselves. Python drops an interrupt during garbage collection."""
+    if not hasattr(signal, "setitimer"):
+        pytest.skip("needs a timer's signal")
+    gc.disable()
+    yield
+    gc.enable()
+
+
+@pytest.fixture
+def cython_finds_us(monkeypatch):
+    """Cython searches only sys.path, which an editable install is not on."""
+    folder = str(Path(rund_bitgen.__file__).parents[1])
+    monkeypatch.setenv("PYTHONPATH", folder, prepend=os.pathsep)
 
 
 @pytest.fixture(params=BIT_GENERATORS)

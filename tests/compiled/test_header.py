@@ -124,6 +124,7 @@ def test_excess_precision_is_refused_and_the_way_round_works():
 
 
 @pytest.mark.parametrize("heading", ["C and C++", "Cython", "cffi", "Fortran"])
+@pytest.mark.usefixtures("cython_finds_us")
 def test_the_manuals_programs(tmp_path, heading):
     """Each section's files are written out as it names them, and its commands are run."""
     require("gfortran" if heading == "Fortran" else "c++")

@@ -156,6 +156,7 @@ out.tofile("values")
 """
 
 
+@pytest.mark.usefixtures("cython_finds_us")
 def test_cython(tmp_path):
     pytest.importorskip("Cython"), pytest.importorskip("setuptools")
     (tmp_path / "user.pyx").write_text(users.cython_module(users.CALLS))

@@ -11,7 +11,7 @@ from cases import BIT_GENERATORS, each_kernel, python, same
 
 from rund_bitgen import BrownianPath, default_rng
 
-needs_timer = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signal")
+needs_timer = pytest.mark.usefixtures("timer")
 
 
 def interrupted(call, error, delay):

@@ -11,7 +11,7 @@ import pytest
 import rund_bitgen
 from rund_bitgen import default_rng
 
-pytestmark = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signal")
+pytestmark = pytest.mark.usefixtures("timer")
 
 PACKAGE = str(Path(rund_bitgen.__file__).parent)
 CALLS = {

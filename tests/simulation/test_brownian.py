@@ -216,7 +216,7 @@ def test_short_steps_among_long_ones_warn_once_they_cover_a_hundredth_of_the_spa
         assert finer(times[:-1], times[1:]).sum() == pytest.approx(finer(times[-1]))
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signal")
+@pytest.mark.usefixtures("timer")
 def test_ctrl_c_stops_a_long_array_of_times():
     path, times = BrownianPath(1, 0, 1, tol=2.0**-52, area=True), default_rng(1).random(10**7)
     previous, began = signal.signal(signal.SIGALRM, signal.default_int_handler), time.process_time()
