@@ -97,6 +97,16 @@ def _is_usual(builder: Any, real: Any) -> Any:
     return builder.icmp_unsigned("<", above_least, WORD(1800 << 52))
 
 
+def _magnitude(builder: Any, real: Any) -> Any:
+    fabs = builder.module.declare_intrinsic("llvm.fabs", [REAL])
+    return builder.call(fabs, [real], fastmath=EXACT)
+
+
+def _with_sign(builder: Any, real: Any, sign: Any) -> Any:
+    copysign = builder.module.declare_intrinsic("llvm.copysign", [REAL], REAL_OF_TWO)
+    return builder.call(copysign, [real, sign], fastmath=EXACT)
+
+
 def _random(code: Code, word: Any) -> tuple[Any, Any]:
     value = code.builder.fmul(_place(code.builder, word), REAL(2.0**-53), flags=EXACT)
     return value, cgutils.true_bit
@@ -123,8 +133,7 @@ def _standard_exponential(code: Code, word: Any) -> tuple[Any, Any]:
 def _standard_normal(code: Code, word: Any) -> tuple[Any, Any]:
     builder, (value, sure) = code.builder, _ziggurat(code, word, "normal")
     sign = builder.bitcast(builder.shl(word, WORD(53)), REAL)  # bit 10, with more below it
-    copysign = builder.module.declare_intrinsic("llvm.copysign", [REAL], REAL_OF_TWO)
-    return builder.call(copysign, [value, sign], fastmath=EXACT), sure
+    return _with_sign(builder, value, sign), sure
 
 
 def _scaled(code: Code, scale: Any, value: Any, sure: Any) -> tuple[Any, Any]:
@@ -149,7 +158,7 @@ def _call(code: Code, name: str, *reals: Any) -> Any:
 
 
 def _unfolded(code: Code, real: Any) -> Any:
-    """Keep LLVM from doing arithmetic on a constant, which would ignore the rounding mode."""
+    """Keep LLVM from folding a constant or a sign into a step, ignoring the rounding mode."""
     return code.call("llvm.arithmetic.fence.f64", real, result=REAL)
 
 
@@ -175,8 +184,11 @@ def _rayleigh(code: Code, word: Any, scale: Any) -> tuple[Any, Any]:
 
 def _weibull(code: Code, word: Any, a: Any) -> tuple[Any, Any]:
     builder, (value, sure) = code.builder, _numpys_exponential(code, word)
-    power = _call(code, "pow", value, builder.fdiv(REAL(1), _unfolded(code, a), flags=EXACT))
-    return power, builder.and_(sure, _is_usual(builder, a))
+    exponent = builder.fdiv(REAL(1), _unfolded(code, a), flags=EXACT)
+    sure, power = builder.and_(sure, _is_usual(builder, a)), cgutils.alloca_once(builder, REAL)
+    with builder.if_then(sure, likely=True):  # or else the definition calls pow
+        builder.store(_call(code, "pow", value, exponent), power)
+    return builder.load(power), sure
 
 
 def _logistic(code: Code, word: Any, loc: Any, scale: Any) -> tuple[Any, Any]:
@@ -188,31 +200,24 @@ def _logistic(code: Code, word: Any, loc: Any, scale: Any) -> tuple[Any, Any]:
 
 def _triangular(code: Code, word: Any, left: Any, mode: Any, right: Any) -> tuple[Any, Any]:
     builder, u = code.builder, _random(code, word)[0]
-    subtract, multiply = (partial(f, flags=EXACT) for f in (builder.fsub, builder.fmul))
+    subtract, multiply, compare = (
+        partial(f, flags=EXACT) for f in (builder.fsub, builder.fmul, builder.fcmp_ordered)
+    )
     left, right = _unfolded(code, left), _unfolded(code, right)
-    base, rise, fall = subtract(right, left), subtract(mode, left), subtract(right, mode)
-    rising = builder.fcmp_ordered("<=", u, builder.fdiv(rise, base, flags=EXACT), flags=EXACT)
-
-    def either(one: Any, other: Any) -> Any:  # by bits, since a branch would be mispredicted
-        mask = builder.sext(rising, WORD)
-        one, other = (builder.bitcast(real, WORD) for real in (one, other))
-        return builder.bitcast(
-            builder.xor(other, builder.and_(builder.xor(one, other), mask)), REAL
-        )
-
+    base, rise = subtract(right, left), subtract(mode, left)
     # Subtracted as the definition does it, which matters when rounding is directed.
-    fabs = builder.module.declare_intrinsic("llvm.fabs", [REAL])
-    side = builder.call(fabs, [subtract(mode, either(left, right))], fastmath=EXACT)
-    square = multiply(either(u, subtract(REAL(1), u)), multiply(side, base))
-    reach = _root(builder, square)
-    value = either(builder.fadd(left, reach, flags=EXACT), subtract(right, reach))
-    # No sign may be set: the mode and the value then both lie between the ends.
-    gaps = [
-        builder.bitcast(gap, WORD)
-        for gap in (rise, fall, subtract(value, left), subtract(right, value))
-    ]
-    in_order = builder.icmp_signed(">=", reduce(builder.or_, gaps), WORD(0))
-    return value, builder.and_(in_order, _is_usual(builder, square))
+    fall = _magnitude(builder, subtract(mode, right))
+    rising = compare("<=", u, builder.fdiv(rise, base, flags=EXACT))
+    from_left = multiply(u, multiply(rise, base))
+    from_right = _unfolded(code, multiply(subtract(REAL(1), u), multiply(fall, base)))
+    # The sign says which end is nearer. If `rising` were used twice, LLVM would branch on it.
+    signed = builder.select(rising, from_left, builder.fneg(from_right, flags=EXACT), flags=EXACT)
+    end = builder.select(compare(">", signed, REAL(0)), left, right, flags=EXACT)
+    square = _magnitude(builder, signed)
+    value = builder.fadd(end, _with_sign(builder, _root(builder, square), signed), flags=EXACT)
+    in_order = [compare("<=", left, mode), compare("<=", mode, right)]
+    in_order += [compare("<", left, value), compare("<", value, right)]
+    return value, reduce(builder.and_, in_order, _is_usual(builder, square))
 
 
 SAMPLERS: dict[str, Sampler] = {

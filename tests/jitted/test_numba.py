@@ -380,6 +380,24 @@ INLINE += ["rayleigh(x)", "weibull(x)", "logistic(0.1, x)", "triangular(-1.0, 0.
 
 
 @pytest.mark.parametrize("fastmath", [False, True])
+def test_inline_draws_of_odd_triangles(fastmath):
+    draw = njit(fastmath=fastmath)(lambda g, a, b, c: [g.triangular(a, b, c) for _ in range(40)])
+    corners = [-np.inf, -1e308, -3.0, -1e-200, -0.0, 0.0, 1e-160, 1.0, 1 + 2**-52, 1e200, np.nan]
+    jitted, plain, refused = default_rng(1), default_rng(1), 0
+    for triangle in itertools.product(corners, repeat=3):
+        try:
+            expected = plain.triangular(*triangle, 40)
+        except ValueError:
+            refused += 1
+            with pytest.raises(ValueError, match="triangular"):
+                draw(jitted, *triangle)
+        else:
+            assert repr(draw(jitted, *triangle)) == repr(expected.tolist()), triangle
+    assert refused
+    assert jitted.position == plain.position > 0
+
+
+@pytest.mark.parametrize("fastmath", [False, True])
 def test_inline_draws_give_the_definitions_bits(fastmath):
     body = "; ".join(f"out[{k}, i] = g.{call}" for k, call in enumerate(INLINE))
     source = f"def loop(g, xs, out):\n for i, x in enumerate(xs): {body}"
