@@ -108,6 +108,7 @@ class BuildCore(build_ext):
             return ["/std:c11", *(f"/clang:{flag}" for flag in ARITHMETIC + TUNING)]
         flags = ["-std=c11", "-fvisibility=hidden", *ARITHMETIC, *TUNING]
         if self.plat_name == "linux-x86_64":
+            flags.append("-fno-plt")  # a scalar draw makes a dozen calls into Python
             probe = Path(self.build_temp, "probe.c")
             probe.write_text("int rund_probe;\n", encoding="ascii")
             with contextlib.suppress(CompileError):  # only GNU's assembler has it

@@ -7,7 +7,7 @@ static PyObject *module;
 void *rund_python_objects(void) {
     if (module)
         return Py_NewRef(module);
-    if (_import_array() < 0 || !rund_name_jobs())
+    if (_import_array() < 0 || !rund_name_jobs() || !rund_make_default_words())
         return NULL;
     PyObject *type = rund_make_source_type(),
              *made = type ? PyModule_New("rund_bitgen._core") : NULL;

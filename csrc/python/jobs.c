@@ -87,11 +87,12 @@ PyObject *rund_commit(source *self, const int64_t *counts, size_t step, PyObject
 
 PyObject *rund_atomically(source *self, rund_job_function *function, PyObject *job, int variant) {
     rund_engine *engine = self->slots.engine, before;
-    rund_tape *tapes = engine ? NULL : PyMem_Malloc((size_t)self->slots.count * sizeof *tapes);
+    size_t count = (size_t)self->slots.count;
+    rund_group *saved = engine ? NULL : PyMem_Malloc((count / RUND_GROUP + 1) * sizeof *saved);
     if (engine)
         before = *engine;
-    else if (tapes)
-        rund_save_tapes(&self->slots, tapes);
+    else if (saved)
+        rund_copy_branches(&self->slots, saved, 0);
     else
         return PyErr_NoMemory();
     source *owner = self->owner;
@@ -100,12 +101,13 @@ PyObject *rund_atomically(source *self, rund_job_function *function, PyObject *j
         Py_CLEAR(result);
         if (engine)
             *engine = before;
-        else
-            rund_load_tapes(&self->slots, tapes);
+        for (size_t i = 0; saved && i < count; i++)
+            rund_branch_store(rund_branch_in_view(&self->slots, i),
+                              rund_branch_load(rund_branch_at(saved, i)));
         rund_set_shared(owner, &owner->notes, notes);
     }
     Py_XDECREF(notes);
-    PyMem_Free(tapes);
+    PyMem_Free(saved);
     return result;
 }
 
@@ -138,8 +140,8 @@ static PyObject *call_watcher(source *self, PyObject *job, int unused) {
 }
 
 PyObject *rund_do_job(PyObject *object, PyObject *job) {
-    source *self = rund_as_source(object);
-    if (!self || !rund_lock(self))
+    source *self = (source *)object; /* Python has checked the type, but it may not be ready */
+    if ((!self->owner && !rund_as_source(object)) || !rund_lock(self))
         return NULL;
     PyObject *watcher = rund_get_shared(self->owner, &self->owner->watcher);
     if (RUND_LIKELY(!watcher))

@@ -172,6 +172,7 @@ typedef struct {
     PyObject *python_type; /* int or bool, if that was asked for as the dtype */
 } rund_call;
 
+bool rund_make_default_words(void); /* once, on import */
 /* Arguments that are not plainly valid get no error here, unless converting them raises one. An
    empty result's parameters are taken as valid only if they were `checked` already. Whatever comes
    of it, close the call. */

@@ -5,8 +5,17 @@
 
 typedef rund_source_object source;
 
+/* A method of RLock. Calling it through Python would be a sixth of the cost of a scalar draw, so
+   its C function is called directly, where it has one of a form that we know. */
+typedef struct {
+    PyObject *unbound;
+    PyCFunction function;
+    int form; /* that function's METH_ flags, or 0 */
+} lock_method;
+
 /* These are set once, on import. */
-static PyObject *source_type, *lock_type, *acquire, *release;
+static PyObject *source_type, *lock_type, *no_arguments;
+static lock_method acquire, release;
 static PyTypeObject *fields_type;
 
 source *rund_as_source(PyObject *object) {
@@ -20,15 +29,36 @@ source *rund_as_source(PyObject *object) {
 
 /* ---- The lock, and what an owner holds for its views ---- */
 
-bool rund_lock(source *self) {
-    return rund_succeeded(PyObject_CallFunctionObjArgs(acquire, self->owner->lock, NULL));
+static bool find_lock_method(lock_method *method, const char *name) {
+    PyObject *lock = PyObject_CallNoArgs(lock_type);
+    PyObject *bound = lock ? PyObject_GetAttrString(lock, name) : NULL;
+    if (bound && PyCFunction_Check(bound) && PyCFunction_GetSelf(bound) == lock) {
+        method->function = PyCFunction_GetFunction(bound);
+        method->form = PyCFunction_GetFlags(bound);
+    }
+    Py_XDECREF(lock);
+    return rund_succeeded(bound) && (method->unbound = PyObject_GetAttrString(lock_type, name));
 }
+
+static bool call_lock_method(const lock_method *method, PyObject *lock) {
+    switch (method->form) {
+    case METH_NOARGS:
+        return rund_succeeded(method->function(lock, NULL));
+    case METH_VARARGS | METH_KEYWORDS:
+        return rund_succeeded(
+            ((PyCFunctionWithKeywords)(void (*)(void))method->function)(lock, no_arguments, NULL));
+    default:
+        return rund_succeeded(PyObject_CallFunctionObjArgs(method->unbound, lock, NULL));
+    }
+}
+
+bool rund_lock(source *self) { return call_lock_method(&acquire, self->owner->lock); }
 
 PyObject *rund_unlock(source *self, PyObject *result) {
     PyObject *type = NULL, *value = NULL, *traceback = NULL;
     if (!result)
         PyErr_Fetch(&type, &value, &traceback);
-    bool released = rund_succeeded(PyObject_CallFunctionObjArgs(release, self->owner->lock, NULL));
+    bool released = call_lock_method(&release, self->owner->lock);
     if (!result)
         PyErr_Restore(type, value, traceback);
     else if (!released)
@@ -235,8 +265,8 @@ PyObject *rund_make_source_type(void) {
     PyObject *threads = PyImport_ImportModule("_thread");
     lock_type = threads ? PyObject_GetAttrString(threads, "RLock") : NULL;
     Py_XDECREF(threads);
-    if (!lock_type || !(acquire = PyObject_GetAttrString(lock_type, "acquire")) ||
-        !(release = PyObject_GetAttrString(lock_type, "release")) ||
+    if (!lock_type || !find_lock_method(&acquire, "acquire") ||
+        !find_lock_method(&release, "release") || !(no_arguments = PyTuple_New(0)) ||
         !(fields_type = PyStructSequence_NewType(&fields)))
         return NULL;
     static PyMemberDef members[] = {

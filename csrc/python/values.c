@@ -4,6 +4,18 @@
 
 /* ---- Options ---- */
 
+/* Each row's default for method=. A method passes this very object, which is quick to recognise. */
+static PyObject *default_words[RUND_ROWS];
+
+bool rund_make_default_words(void) {
+    for (size_t i = 0; i < RUND_ROWS; i++) {
+        const char *word = rund_distribution_at(i)->default_method_word;
+        if (word && !(default_words[i] = PyUnicode_InternFromString(word)))
+            return false;
+    }
+    return true;
+}
+
 static rund_reading read_dtype(rund_call *call, PyObject *dtype) {
     static const int integers[2][4] = {{NPY_UINT8, NPY_UINT16, NPY_UINT32, NPY_UINT64},
                                        {NPY_INT8, NPY_INT16, NPY_INT32, NPY_INT64}};
@@ -44,7 +56,8 @@ static rund_reading read_options(rund_call *call, PyObject *key, Py_ssize_t at, 
         PyObject *word = PyTuple_GetItem(key, ++at);
         if (!PyUnicode_CheckExact(word))
             return RUND_NOT_PLAIN;
-        inverse = PyUnicode_CompareWithASCIIString(word, request->row->about.default_method_word);
+        PyObject *usual = default_words[request->row->number];
+        inverse = word != usual && PyUnicode_Compare(word, usual);
         if (inverse && PyUnicode_CompareWithASCIIString(word, "inv"))
             return RUND_NOT_PLAIN;
     }
@@ -58,8 +71,9 @@ static rund_reading read_options(rund_call *call, PyObject *key, Py_ssize_t at, 
     }
     if (options & RUND_OPTION_OUT)
         *out = PyTuple_GetItem(key, ++at);
-    request->row =
-        rund_row_of(rund_variant(&request->row->about, call->type == NPY_FLOAT, inverse));
+    if (inverse || call->type == NPY_FLOAT)
+        request->row =
+            rund_row_of(rund_variant(&request->row->about, call->type == NPY_FLOAT, inverse));
     return RUND_PLAIN;
 }
 

@@ -46,8 +46,8 @@ typedef struct {
     const rund_rule *rules[3]; /* NULL past the last parameter */
     const char *relation;      /* in words, what must hold between the parameters, or NULL */
     int options;
-    const char
-        *default_method_word; /* the word for method= that is not "inv", where it has that option */
+    /* The word for method= that is not "inv", where it has that option. */
+    const char *default_method_word;
 } rund_distribution;
 
 /* NULL past the last. The methods come first, and then their variants. */

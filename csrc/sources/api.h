@@ -110,8 +110,8 @@ typedef struct {
 
 rund_ledger *rund_ledger_new(void);
 void rund_ledger_free(rund_ledger *ledger);
-/* How many calls it has entered. */
-size_t rund_ledger_calls(const rund_ledger *ledger);
+/* Where it counts the calls that it has entered. */
+const size_t *rund_ledger_calls(const rund_ledger *ledger);
 /* For a call that has just taken counts[i step] slots from element i. Its source must outlive
    the ledger. */
 rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *source,

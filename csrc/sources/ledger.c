@@ -48,7 +48,7 @@ struct rund_ledger {
 
 rund_ledger *rund_ledger_new(void) { return calloc(1, sizeof(rund_ledger)); }
 
-size_t rund_ledger_calls(const rund_ledger *ledger) { return ledger->calls.count; }
+const size_t *rund_ledger_calls(const rund_ledger *ledger) { return &ledger->calls.count; }
 
 void rund_ledger_free(rund_ledger *ledger) {
     free(ledger->records.items);
@@ -248,8 +248,9 @@ RUND_INLINE rund_finding judge_backwards(const rund_ledger *ledger, tape *tape, 
 }
 
 /* A replay may seek, so its partner is the next call that began at the same slot. */
-static rund_finding judge_replay(const rund_ledger *ledger, const tape *tape, const record *fresh,
-                                 const rund_entry *call, double rtol, int32_t *partner) {
+RUND_INLINE rund_finding judge_replay(const rund_ledger *ledger, const tape *tape,
+                                      const record *fresh, const rund_entry *call, double rtol,
+                                      int32_t *partner) {
     for (int lap = 0; lap < 2; lap++)
         for (int32_t at = lap ? tape->first : tape->next; at != NONE; at = RECORDS[at].later)
             if (RECORDS[at].start == fresh->start)
@@ -258,8 +259,8 @@ static rund_finding judge_replay(const rund_ledger *ledger, const tape *tape, co
     return RUND_OTHER_RUN;
 }
 
-static void describe(const rund_ledger *ledger, int64_t branch, const record *fresh,
-                     int32_t partner, rund_report *report) {
+RUND_INLINE void describe(const rund_ledger *ledger, int64_t branch, const record *fresh,
+                          int32_t partner, rund_report *report) {
     record old = partner == NONE ? (record){.call = NONE} : RECORDS[partner];
     *report = (rund_report){branch,   (int64_t)fresh->start, (int64_t)fresh->end,
                             old.call, (int64_t)old.start,    (int64_t)old.end};
@@ -277,19 +278,13 @@ RUND_INLINE record record_for(const rund_ledger *ledger, stand now, int64_t coun
                     OPEN};
 }
 
-rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *view, const int64_t *counts,
-                               size_t step, const rund_entry *entry, double rtol,
-                               rund_report *report) {
-    const rund_source source = *view;
-    const rund_entry call = *entry;
+/* Judges a call on every tape, and only then enters it. The lists have room for it. */
+RUND_INLINE rund_finding judge_and_enter(rund_ledger *restrict ledger, const rund_source source,
+                                         const int64_t *counts, size_t step, const rund_entry call,
+                                         double rtol, rund_report *report) {
     size_t elements = (size_t)source.count;
-    if (!reserve_tapes(ledger, elements) || !reserve(&ledger->records, elements, sizeof(record)) ||
-        !reserve(&ledger->calls, 1, sizeof call) ||
-        !reserve(&ledger->partners, elements, sizeof(int32_t)))
-        return RUND_LEDGER_FULL;
     int32_t *partners = ledger->partners.items;
-    bool any_forwards = false;
-    /* Nothing is entered until all has been judged. */
+    bool any_forwards = false, any_partner = false;
     for (size_t i = 0; i < elements; i++) {
         stand now = stand_in(&source, i);
         partners[i] = NONE;
@@ -300,40 +295,58 @@ rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *view, con
         if (!counts[i * step] || (now.forwards && tape->next == FIRST_RUN))
             continue;
         record fresh = record_for(ledger, now, counts[i * step], i);
-        rund_finding finding =
-            now.forwards ? judge_replay(ledger, tape, &fresh, &call, rtol, &partners[i])
-                         : judge_backwards(ledger, tape, &fresh, &call, rtol, &partners[i]);
+        int32_t partner = NONE;
+        rund_finding finding = now.forwards
+                                   ? judge_replay(ledger, tape, &fresh, &call, rtol, &partner)
+                                   : judge_backwards(ledger, tape, &fresh, &call, rtol, &partner);
         if (finding) {
-            describe(ledger, now.branch, &fresh, partners[i], report);
+            describe(ledger, now.branch, &fresh, partner, report);
             return finding;
         }
+        partners[i] = partner;
+        any_partner = true;
     }
-    for (size_t i = 0; i < elements; i++) {
-        if (partners[i] != NONE) {
+    ledger->came_back |= any_partner;
+    for (size_t i = 0; any_partner && i < elements; i++)
+        if (partners[i] != NONE)
             RECORDS[partners[i]].outcome = UNDONE;
-            ledger->came_back = true;
-        }
-        if (!any_forwards)
-            continue;
+    if (!any_forwards)
+        return RUND_SOUND;
+    for (size_t i = 0; i < elements; i++) {
         stand now = stand_in(&source, i);
         if (!now.forwards || !counts[i * step])
             continue;
+        int32_t partner = partners[i];
         tape *tape = tape_seen(ledger, now);
         record fresh = record_for(ledger, now, counts[i * step], i);
         int32_t before = last_below(ledger, tape, fresh.end);
-        if (partners[i] != NONE || repeats(ledger, before, &fresh, &call, rtol)) {
+        if (partner != NONE || repeats(ledger, before, &fresh, &call, rtol)) {
             fresh.outcome = REPEATED;
             ledger->came_back = true;
         }
-        add_record(ledger, tape, fresh, before, partners[i] == NONE);
-        if (partners[i] != NONE)
-            tape->next = RECORDS[partners[i]].later;
+        add_record(ledger, tape, fresh, before, partner == NONE);
+        if (partner != NONE)
+            tape->next = RECORDS[partner].later;
     }
-    if (!any_forwards)
-        return RUND_SOUND;
     ledger->drew_values |= !call.is_branching;
     CALLS[ledger->calls.count++] = call;
     return RUND_ENTERED;
+}
+
+rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *view, const int64_t *counts,
+                               size_t step, const rund_entry *entry, double rtol,
+                               rund_report *report) {
+    size_t elements = (size_t)view->count;
+    if (!reserve_tapes(ledger, elements) || !reserve(&ledger->records, elements, sizeof(record)) ||
+        !reserve(&ledger->calls, 1, sizeof *entry) ||
+        !reserve(&ledger->partners, elements, sizeof(int32_t)))
+        return RUND_LEDGER_FULL;
+    if (view->engine || view->indices || view->step != 1 || step)
+        return judge_and_enter(ledger, *view, counts, step, *entry, rtol, report);
+    /* The same, with the facts of the commonest case made plain to the compiler. */
+    rund_source run = {
+        .groups = view->groups, .start = view->start, .step = 1, .count = view->count};
+    return judge_and_enter(ledger, run, &(int64_t){*counts}, 0, *entry, rtol, report);
 }
 
 rund_finding rund_ledger_begin_runs(rund_ledger *ledger, const rund_source *source,

@@ -27,11 +27,15 @@ _NO_NOTES = _Notes()
 class Engine(Source):
     """A position on a tape. It is blank until it is loaded, seeded, or started as a branch."""
 
-    __slots__ = ()
+    __slots__ = ("_pointer",)
 
     @property
     def _struct(self) -> engines.Engine:
-        return engines.engine_at(self.engine_address)
+        try:
+            return self._pointer
+        except AttributeError:  # most branches never need it, so it is made on first use
+            self._pointer: engines.Engine = engines.engine_at(self.engine_address)
+            return self._pointer
 
     @property
     def _notes(self) -> _Notes:
@@ -63,7 +67,7 @@ class Engine(Source):
             engines.reverse(loaded)
         self._struct[0] = loaded[0]
         self.notes = notes
-        self._set_position(state.position)
+        self._set_position(self._struct, state.position)
 
     def snapshot(self) -> State:
         """Return the whole state."""
@@ -98,7 +102,7 @@ class Engine(Source):
     def period(self) -> int:
         """The slots after which the tape repeats."""
         with self.lock:
-            return int(self._struct.m or 2**64) ** 2
+            return _period(self._struct)
 
     @property
     def direction(self) -> int:
@@ -115,24 +119,22 @@ class Engine(Source):
     def position(self) -> int:
         """Net slots passed."""
         with self.lock:
-            return self.position_unlocked
+            return self._position_in(self._struct)
 
     @property
     def position_unlocked(self) -> int:
         """The same, for a message from a caller that must not wait for the lock."""
-        struct = self._struct
+        return self._position_in(self._struct)
+
+    def _position_in(self, struct: engines.Engine) -> int:
         jumped = (from_halves(struct.jumped) ^ 2**127) - 2**127
         position: int = self._notes.distant + jumped + struct.direction * struct.odometer
         return position
 
-    def _set_position(self, position: int) -> None:
+    def _set_position(self, struct: engines.Engine, position: int) -> None:
         distant = position if position.bit_length() > 120 else 0
-        struct = self._struct
-        struct.jumped, struct.odometer, struct.distant = (
-            halves(position - distant),
-            0,
-            bool(distant),
-        )
+        struct.jumped = halves(position - distant)
+        struct.odometer, struct.distant = 0, bool(distant)
         if distant != self._notes.distant:
             self.notes = self._notes._replace(distant=distant)
 
@@ -147,15 +149,24 @@ class Engine(Source):
         if -(2**63) <= n < 2**63:
             self["advance", n]
         else:
-            self["atomic", lambda: self._seek(self.position + n * self._struct.direction)]
+            self["atomic", self._advance, n]
 
     def seek(self, p: int) -> None:
         """Go to position `p`."""
         self["atomic", self._seek, integer("p", p)]
 
+    def _advance(self, n: int) -> None:
+        struct = self._struct
+        self._go(struct, self._position_in(struct), n * struct.direction)
+
     def _seek(self, position: int) -> None:
-        engines.jump(self._struct, (position - self.position) % self.period)
-        self._set_position(position)
+        struct = self._struct
+        here = self._position_in(struct)
+        self._go(struct, here, position - here)
+
+    def _go(self, struct: engines.Engine, here: int, distance: int) -> None:
+        engines.jump(struct, distance % _period(struct))
+        self._set_position(struct, here + distance)
 
     def raws(self, size: Any) -> Any:
         """Draw one raw output, or an array of them in mirror order."""
@@ -176,6 +187,10 @@ class Engine(Source):
             "atomic", engines.draw_chain_words, self._struct, links, width
         ]
         return words
+
+
+def _period(struct: engines.Engine) -> int:
+    return int(struct.m or 2**64) ** 2
 
 
 def _lead(struct: engines.Engine) -> int:

@@ -12,7 +12,7 @@ from .source import Source
 Counts = int | NDArray[np.int64]  # the slots that a call took from each tape
 
 _SOURCE, _BYTES = ffi.typeof("rund_source *"), ffi.typeof("char[]")
-_enter, _count, _ENTERED = lib.rund_ledger_enter, lib.rund_ledger_calls, lib.RUND_ENTERED
+_enter, _ENTERED = lib.rund_ledger_enter, lib.RUND_ENTERED
 memory_of = partial(ffi.from_buffer, _BYTES)  # an array's, which it keeps alive
 _FINDINGS = ffi.typeof("rund_finding").elements
 
@@ -37,11 +37,12 @@ class Ledger:
             raise MemoryError
         self._native = ffi.gc(native, lib.rund_ledger_free)
         self._report, self._entry = ffi.new("rund_report *"), ffi.new("rund_entry *")
-        self._count = ffi.new("int64_t *")
+        self._count, self._length = ffi.new("int64_t *"), lib.rund_ledger_calls(native)
         self._calls: list[tuple[Any, tuple[Any, ...]]] = []  # each one's note, and its entry
+        self._latest: tuple[Source | None, Any] = None, None  # a source, and C's pointer to it
 
     def __len__(self) -> int:
-        return int(_count(self._native))
+        return int(self._length[0])
 
     def note_of(self, call: int) -> Any:
         """Return the caller's note of a call."""
@@ -56,10 +57,11 @@ class Ledger:
         """
         self._entry[0] = entry
         # In the place of C's next number, so that no interruption can put the two out of step.
-        self._calls[_count(self._native) :] = [(note, entry)]
+        self._calls[self._length[0] :] = [(note, entry)]
         each, step = self._each(counts)
-        view = ffi.cast(_SOURCE, source.address)
-        status = _enter(self._native, view, each, step, self._entry, rtol, self._report)
+        if source is not self._latest[0]:
+            self._latest = source, ffi.cast(_SOURCE, source.address)
+        status = _enter(self._native, self._latest[1], each, step, self._entry, rtol, self._report)
         if status == _ENTERED:
             return True
         return self._finding(status) if status else False

@@ -22,6 +22,7 @@ from .statements import Statement, Statements, written
 
 DRAW_NOTHING = {"reverse", "face", "advance", "seek", "atomic", "load"}
 BRANCHING = {"branches", "generator"}
+PICKING = {"choice", "permutation", "shuffle"}
 NO_VALUES = np.empty(0, np.int64)
 KINDS: dict[np.dtype[Any], bytes] = {np.dtype(np.float64): b"d", np.dtype(np.int64): b"q"}
 
@@ -48,7 +49,7 @@ class Block:
         self, source: Source, job: Job, frame: Any, counts: Counts, result: Any, is_replay: bool
     ) -> None:
         """Record a call that was made from a frame, or raise what is wrong with it."""
-        kind, values = _comparable(_outcome(job, result))
+        kind, values = _comparable(_outcome(job, result) if job[0] == "borrow" else result)
         statement = self.statements.at(frame)
         text, width = statement.text, values.size // (source.count or 1)
         shape = _shape_mark(values.shape[not source.single :]) if values.ndim > 1 else 0
@@ -115,7 +116,7 @@ class Checker:
         name, block = job[0], self.block
         if name in DRAW_NOTHING:
             return source.unwatched(job)
-        judged = _by_places(job) if name in ("choice", "permutation", "shuffle") else job
+        judged = _by_places(job) if name in PICKING else job
         result = source.unwatched(judged)
         if name in TABLE:
             counts = getattr(result, "size", 1) // (source.count or 1)
@@ -167,16 +168,16 @@ def _shape_mark(shape: tuple[int, ...]) -> int:
 
 
 def _outcome(job: Job, result: Any) -> Any:
-    """Return what a call must give again. Where it rearranges an array in place, that changes."""
-    if job[0] == "borrow" and result is job[-1] and isinstance(result, np.ndarray):
+    """Return what one of NumPy's methods must give again, which an array that it changes won't."""
+    if result is job[-1] and isinstance(result, np.ndarray):
         return result.shape
     return "a substream" if isinstance(result, np.random.Generator) else result
 
 
 def _comparable(result: Any) -> tuple[bytes, NDArray[Any]]:
     """Return a letter for the kind of a result, and a copy of it in 64-bit numbers."""
-    if type(result) is np.ndarray and result.dtype in KINDS:
-        return KINDS[result.dtype], result.copy()
+    if type(result) is np.ndarray and (letter := KINDS.get(result.dtype)):
+        return letter, result.copy()
     if result is None:
         return b"b", NO_VALUES
     kind = result.dtype.kind if isinstance(result, np.ndarray | np.generic) else "O"

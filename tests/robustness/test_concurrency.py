@@ -111,6 +111,26 @@ def test_only_large_fills_are_shared(workers, size, shared):
     assert (own_share < 0.75) == shared
 
 
+def test_a_lock_that_is_written_in_python():
+    program = """if True:
+    import _thread, threading
+    _thread.RLock = threading._PyRLock
+    from rund_bitgen import default_rng
+    rng = default_rng(1)
+    lock = rng.bit_generator.lock
+    assert type(lock) is threading._PyRLock
+    with lock:
+        waiting = threading.Thread(target=rng.random)
+        waiting.start()
+        waiting.join(0.1)
+        assert rng.position == 0
+    waiting.join()
+    print(rng.reverse().random())
+    """
+    result = python("-c", program)
+    assert result.stdout.strip() == str(default_rng(1).random()), result.stderr
+
+
 def test_a_thread_that_outlives_the_main_one():
     program = """if True:
         import threading
