@@ -41,7 +41,7 @@ def main() -> None:
     axes.set_xticks(TICKS, [f"{tick}x" for tick in TICKS])
     axes.set_xlabel("speed over numpy.random.default_rng, for 65,536 values on one core")
     axes.grid(axis="x", color="#dddddd")
-    axes.legend(loc="lower right")
+    figure.legend(loc="outside upper right", ncols=4)
     figure.savefig(Path(__file__).parents[1] / "docs" / "speed.png", dpi=100)
 
 
