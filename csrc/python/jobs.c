@@ -87,12 +87,11 @@ PyObject *rund_commit(source *self, const int64_t *counts, size_t step, PyObject
 
 PyObject *rund_atomically(source *self, rund_job_function *function, PyObject *job, int variant) {
     rund_engine *engine = self->slots.engine, before;
-    size_t count = (size_t)self->slots.count;
-    rund_group *saved = engine ? NULL : PyMem_Malloc((count / RUND_GROUP + 1) * sizeof *saved);
+    rund_tape *tapes = engine ? NULL : PyMem_Malloc((size_t)self->slots.count * sizeof *tapes);
     if (engine)
         before = *engine;
-    else if (saved)
-        rund_copy_branches(&self->slots, saved, 0);
+    else if (tapes)
+        rund_save_tapes(&self->slots, tapes);
     else
         return PyErr_NoMemory();
     source *owner = self->owner;
@@ -101,13 +100,12 @@ PyObject *rund_atomically(source *self, rund_job_function *function, PyObject *j
         Py_CLEAR(result);
         if (engine)
             *engine = before;
-        for (size_t i = 0; saved && i < count; i++)
-            rund_branch_store(rund_branch_in_view(&self->slots, i),
-                              rund_branch_load(rund_branch_at(saved, i)));
+        else
+            rund_load_tapes(&self->slots, tapes);
         rund_set_shared(owner, &owner->notes, notes);
     }
     Py_XDECREF(notes);
-    PyMem_Free(saved);
+    PyMem_Free(tapes);
     return result;
 }
 
@@ -139,6 +137,16 @@ static PyObject *call_watcher(source *self, PyObject *job, int unused) {
     return result;
 }
 
+/* A draw of values only passes slots, so those can be given back. That saves rund_atomically's copy
+   of every tape, which would add a tenth to the cost of checking a draw from branches. */
+static PyObject *call_watcher_or_give_back(source *self, PyObject *job) {
+    int64_t taken = 0, *outer = self->taken; /* an argument's own code may draw from us */
+    self->taken = &taken;
+    PyObject *result = call_watcher(self, job, 0);
+    self->taken = outer;
+    return rund_commit(self, &taken, 0, result);
+}
+
 PyObject *rund_do_job(PyObject *object, PyObject *job) {
     source *self = (source *)object; /* Python has checked the type, but it may not be ready */
     if ((!self->owner && !rund_as_source(object)) || !rund_lock(self))
@@ -147,6 +155,11 @@ PyObject *rund_do_job(PyObject *object, PyObject *job) {
     if (RUND_LIKELY(!watcher))
         return rund_unlock(self, do_unwatched(self, job));
     Py_DECREF(watcher);
+    const job_kind *kind = kind_of(job);
+    if (!kind)
+        return rund_unlock(self, NULL);
+    if (kind->function == rund_job_values && self->slots.groups)
+        return rund_unlock(self, call_watcher_or_give_back(self, job));
     return rund_unlock(self, rund_atomically(self, call_watcher, job, 0));
 }
 

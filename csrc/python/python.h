@@ -35,6 +35,7 @@ typedef struct rund_source_object {
     int64_t *indices;      /* those of a view, which it owns */
     PyObject *borrower;    /* a NumPy generator that reads a substream of ours */
     const rund_slot *slot; /* the slot that a generator has passed for the current call */
+    int64_t *taken; /* if it is not NULL, a draw of values writes here how many slots it took */
     /* An engine, or a whole bank of branches, is its own owner and that of all its views. It holds
        the rest for them. */
     struct rund_source_object *owner;

@@ -153,15 +153,7 @@ rund_status rund_check_distinct(rund_source *views, size_t count, int64_t *repea
 
 void rund_copy_branches(const rund_source *view, rund_group *out, size_t first) {
     const rund_source source = *view;
-    size_t i = 0, start = (size_t)source.start;
-    if (!source.indices && source.step == 1 && !((start | first) % RUND_GROUP)) { /* whole groups */
-        size_t groups = (size_t)source.count / RUND_GROUP;
-        if (groups)
-            memcpy(out + first / RUND_GROUP, source.groups + start / RUND_GROUP,
-                   groups * sizeof *out);
-        i = groups * RUND_GROUP;
-    }
-    for (; i < (size_t)source.count; i++)
+    for (size_t i = 0; i < (size_t)source.count; i++)
         rund_branch_store(rund_branch_at(out, first + i),
                           rund_branch_load(rund_branch_in_view(&source, i)));
 }

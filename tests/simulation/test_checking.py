@@ -169,6 +169,35 @@ def test_it_covers_every_method_and_changes_no_value():
     assert rng.position == 0
 
 
+@pytest.mark.parametrize("index", [np.s_[:], np.s_[::-2], [4, 0], 2])
+@pytest.mark.parametrize("wrong", ["gamma(2.0, size=3)", "permutation(3)", "branch(3)"])
+def test_a_refused_call_on_branches_moves_nothing(index, wrong):
+    with default_rng(1).branch(5).checking() as bank:
+        bank.normal(size=3)
+        bank[::2].reverse()
+        before = pickle.dumps(bank)
+        with pytest.raises(ReversalError):
+            eval(f"view.{wrong}", {"view": bank[index]})
+        assert pickle.dumps(bank) == before
+        bank.direction = 1
+
+
+def test_a_refused_call_keeps_what_its_argument_drew():
+    class Scale:
+        def __array__(self, dtype=None, copy=None):
+            drawn.append(bank.random(2))
+            return np.full(5, -1.0)
+
+    drawn = []
+    with default_rng(1).branch(5).checking() as bank:
+        with pytest.raises(ValueError, match="scale"):
+            bank.normal(0.0, Scale())
+        assert drawn
+        assert (bank.position == 2 * len(drawn)).all()
+        assert same(bank.reverse().random(2), drawn[-1])
+        bank.direction = 1
+
+
 def test_a_refused_shuffle_leaves_its_argument_alone():
     with default_rng(1).checking() as rng:
         rng.random()

@@ -46,15 +46,6 @@ def test_concatenate_copies_positions_and_directions():
     assert same(joined.position, np.r_[a[[4, 1]].position, b.position, a[0].position])
 
 
-@pytest.mark.parametrize("before", [0, 3, 8])
-@pytest.mark.parametrize("part", [np.s_[:], np.s_[8:29], np.s_[3:29], np.s_[8::2], np.s_[16:16]])
-def test_a_join_is_the_same_whether_or_not_it_copies_whole_groups(before, part):
-    front, bank = default_rng(1).branch(before), default_rng(2).branch(37).seek(np.arange(37))
-    joined = np.concatenate([front, bank[part]])
-    assert same(joined.random(), np.concatenate([front.random(), bank[part].random()]))
-    assert same(joined.position[before:], bank[part].position)
-
-
 def test_assignment_reads_first():
     bank, expected = mixed(), mixed()[:-1].random()
     bank[1:] = bank[:-1]
