@@ -67,7 +67,7 @@ class Engine(Source):
             engines.reverse(loaded)
         self._struct[0] = loaded[0]
         self.notes = notes
-        self._set_position(self._struct, state.position)
+        self._set_position(state.position)
 
     def snapshot(self) -> State:
         """Return the whole state."""
@@ -102,7 +102,7 @@ class Engine(Source):
     def period(self) -> int:
         """The slots after which the tape repeats."""
         with self.lock:
-            return _period(self._struct)
+            return int(self._struct.m or 2**64) ** 2
 
     @property
     def direction(self) -> int:
@@ -119,20 +119,19 @@ class Engine(Source):
     def position(self) -> int:
         """Net slots passed."""
         with self.lock:
-            return self._position_in(self._struct)
+            return self.position_unlocked
 
     @property
     def position_unlocked(self) -> int:
-        """The same, for a message from a caller that must not wait for the lock."""
-        return self._position_in(self._struct)
-
-    def _position_in(self, struct: engines.Engine) -> int:
+        """The same, for a caller that holds the lock, or must not wait for it."""
+        struct = self._struct
         jumped = (from_halves(struct.jumped) ^ 2**127) - 2**127
         position: int = self._notes.distant + jumped + struct.direction * struct.odometer
         return position
 
-    def _set_position(self, struct: engines.Engine, position: int) -> None:
+    def _set_position(self, position: int) -> None:
         distant = position if position.bit_length() > 120 else 0
+        struct = self._struct
         struct.jumped = halves(position - distant)
         struct.odometer, struct.distant = 0, bool(distant)
         if distant != self._notes.distant:
@@ -156,17 +155,11 @@ class Engine(Source):
         self["atomic", self._seek, integer("p", p)]
 
     def _advance(self, n: int) -> None:
-        struct = self._struct
-        self._go(struct, self._position_in(struct), n * struct.direction)
+        self._seek(self.position_unlocked + n * self._struct.direction)
 
     def _seek(self, position: int) -> None:
-        struct = self._struct
-        here = self._position_in(struct)
-        self._go(struct, here, position - here)
-
-    def _go(self, struct: engines.Engine, here: int, distance: int) -> None:
-        engines.jump(struct, distance % _period(struct))
-        self._set_position(struct, here + distance)
+        engines.jump(self._struct, (position - self.position_unlocked) % self.period)
+        self._set_position(position)
 
     def raws(self, size: Any) -> Any:
         """Draw one raw output, or an array of them in mirror order."""
@@ -187,10 +180,6 @@ class Engine(Source):
             "atomic", engines.draw_chain_words, self._struct, links, width
         ]
         return words
-
-
-def _period(struct: engines.Engine) -> int:
-    return int(struct.m or 2**64) ** 2
 
 
 def _lead(struct: engines.Engine) -> int:

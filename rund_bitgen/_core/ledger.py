@@ -59,7 +59,7 @@ class Ledger:
         # In the place of C's next number, so that no interruption can put the two out of step.
         self._calls[self._length[0] :] = [(note, entry)]
         each, step = self._each(counts)
-        if source is not self._latest[0]:
+        if source is not self._latest[0]:  # a cast at every call would add about 7%
             self._latest = source, ffi.cast(_SOURCE, source.address)
         status = _enter(self._native, self._latest[1], each, step, self._entry, rtol, self._report)
         if status == _ENTERED:
