@@ -22,7 +22,8 @@ SUITES = {
     suite.__name__: suite
     for suite in (
         *(arrays.own, arrays.samplers, arrays.regimes, arrays.scaling, arrays.bits, arrays.stream),
-        *(small.scalars, small.calls, small.replay, trajectories.trajectory),
+        *(small.scalars, small.calls, small.replay),
+        *(trajectories.trajectory, trajectories.cheap_steps, trajectories.large_states),
         *(choices.choices, inversion.inversion, branching.branches, branching.checking),
         *(compiled.jitted, compiled.rollbacks, compiled.cpp, paths.paths, paths.scalar_path),
     )

@@ -4,14 +4,19 @@
 /* Made once. If the package is imported afresh, objects from the first import are still in use. */
 static PyObject *module;
 
+static PyMethodDef functions[] = {{"fingerprint", rund_fingerprint, METH_O, NULL},
+                                  {NULL, NULL, 0, NULL}};
+
 void *rund_python_objects(void) {
     if (module)
         return Py_NewRef(module);
-    if (_import_array() < 0 || !rund_name_jobs() || !rund_make_default_words())
+    if (_import_array() < 0 || !rund_name_jobs() || !rund_name_attributes() ||
+        !rund_make_default_words())
         return NULL;
     PyObject *type = rund_make_source_type(),
              *made = type ? PyModule_New("rund_bitgen._core") : NULL;
     if (!made || PyModule_AddObjectRef(made, "Source", type) < 0 ||
+        PyModule_AddFunctions(made, functions) < 0 ||
         PyModule_AddFunctions(made, rund_path_functions) < 0) {
         Py_XDECREF(made);
         return NULL;

@@ -77,6 +77,69 @@ static PyObject *branch_at(PyObject *object, PyObject *number) {
     return rund_unlock(self, result);
 }
 
+/* No Python code runs between taking the lock and letting it go, but the function's own. So Ctrl-C
+   cannot leave it held, as it can at the edges of a `with` block. */
+static PyObject *call_locked(PyObject *object, PyObject *const *arguments, Py_ssize_t count) {
+    source *self = rund_as_source(object);
+    PyObject *rest = self ? PyTuple_New(count ? count - 1 : 0) : NULL;
+    for (Py_ssize_t i = 1; rest && i < count; i++)
+        PyTuple_SetItem(rest, i - 1, Py_NewRef(arguments[i]));
+    PyObject *result =
+        rest && rund_lock(self)
+            ? rund_unlock(self, PyObject_Call(count ? arguments[0] : Py_None, rest, NULL))
+            : NULL;
+    Py_XDECREF(rest);
+    return result;
+}
+
+/* ---- Using a generator again, which takes a tenth of the time of making one ---- */
+
+enum { SOURCE, BITS, DICT, WEAKREF, ATTRIBUTES };
+static PyObject *attribute_names[ATTRIBUTES];
+
+bool rund_name_attributes(void) {
+    const char *names[] = {"_source", "bits", "__dict__", "__weakref__"};
+    for (int i = 0; i < ATTRIBUTES; i++)
+        if (!(attribute_names[i] = PyUnicode_InternFromString(names[i])))
+            return false;
+    return true;
+}
+
+/* A borrowed reference to a value that the object holds. */
+static PyObject *held(PyObject *object, int attribute) {
+    PyObject *value = object ? PyObject_GetAttr(object, attribute_names[attribute]) : NULL;
+    Py_XDECREF(value);
+    return value;
+}
+
+/* The engine of a generator that only the list of spares holds, and that bears no trace of its last
+   user: no bit generator that they may have kept, no attribute and no weak reference. */
+static rund_engine *engine_if_spare(PyObject *generator) {
+    if (Py_REFCNT(generator) != 1)
+        return NULL;
+    source *own = rund_as_source(held(generator, SOURCE));
+    if (!own || Py_REFCNT((PyObject *)own) != 1 ||
+        held((PyObject *)own, BITS) != (PyObject *)own->owner ||
+        held(generator, WEAKREF) != Py_None)
+        return NULL;
+    PyObject *attributes = held(generator, DICT);
+    return attributes && !PyDict_Size(attributes) ? own->slots.engine : NULL;
+}
+
+static PyObject *spare_at(PyObject *object, PyObject *const *arguments, Py_ssize_t count) {
+    if (count != 2 || !PyList_CheckExact(arguments[0]))
+        return PyErr_Format(PyExc_TypeError, "needs a list of generators and a slot");
+    source *self = rund_as_source(object);
+    long long slot = self ? PyLong_AsLongLong(arguments[1]) : 0;
+    for (Py_ssize_t i = 0; !PyErr_Occurred() && i < PyList_Size(arguments[0]); i++) {
+        PyObject *generator = PyList_GetItem(arguments[0], i);
+        rund_engine *engine = engine_if_spare(generator);
+        if (engine && rund_generator_at(self->slots.engine, slot, engine))
+            return Py_NewRef(generator);
+    }
+    return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
+}
+
 /* ---- These start a new source, which nothing else can draw from yet. ---- */
 
 static PyObject *copy_from(PyObject *object, PyObject *arguments) {
@@ -124,6 +187,8 @@ PyMethodDef rund_source_methods[] = {
     {"shared_branch", shared_branch, METH_O | METH_STATIC, NULL},
     {"copy_from", copy_from, METH_VARARGS, NULL},
     {"branch_at", branch_at, METH_O, NULL},
+    {"spare_at", FAST(spare_at), NULL},
+    {"call_locked", FAST(call_locked), NULL},
     {"seed", seed, METH_O, NULL},
     {"bind", FAST(bind), NULL},
     {NULL, NULL, 0, NULL},

@@ -103,6 +103,7 @@ PyObject *rund_call_function(PyObject *job, PyObject *first);
 /* ---- methods.c and views.c: what neither draws nor moves ---- */
 
 extern PyMethodDef rund_source_methods[];
+bool rund_name_attributes(void); /* once, on import */
 /* An array of ints is taken only if it is `checked`, and then holds distinct places. */
 PyObject *rund_view(rund_source_object *source, PyObject *index, bool checked);
 
@@ -200,8 +201,9 @@ rund_reading rund_slot_call_open(rund_slot_call *call, int variant, PyObject *ke
 PyObject *rund_slot_call_result(rund_slot_call *call);
 void rund_slot_call_close(rund_slot_call *call);
 
-/* ---- paths.c and threads.c ---- */
+/* ---- fingerprint.c, paths.c and threads.c ---- */
 
+PyObject *rund_fingerprint(PyObject *unused, PyObject *value);
 extern PyMethodDef rund_path_functions[];
 rund_runner rund_run_on_threads;
 

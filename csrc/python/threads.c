@@ -2,6 +2,8 @@
    they also start once the main thread has ended. */
 #include "python.h"
 
+#include <time.h>
+
 typedef struct {
     rund_thread_function *function;
     void *argument;
@@ -41,4 +43,25 @@ void rund_run_on_threads(rund_thread_function *function, void *argument, size_t 
             PyThread_free_lock(helpers[thread].running);
         }
     }
+}
+
+/* ---- Ctrl-C in compiled loops ---- */
+
+enum { MOST_STEPS_UNSEEN = 64, MICROSECONDS_BETWEEN_LOOKS = 50000 };
+
+int64_t rund_poll_signals(int64_t *pace) {
+    int64_t *last_look = &pace[0], *steps = &pace[1];
+    struct timespec clock;
+    timespec_get(&clock, TIME_UTC);
+    int64_t now = (int64_t)clock.tv_sec * 1000000 + clock.tv_nsec / 1000;
+    if (!*steps)
+        *last_look = now;
+    if (now >= *last_look && now - *last_look < MICROSECONDS_BETWEEN_LOOKS)
+        return *steps = *steps < MOST_STEPS_UNSEEN ? *steps + 1 + *steps / 4 : *steps;
+    PyGILState_STATE gil = PyGILState_Ensure();
+    bool interrupted = PyErr_CheckSignals();
+    PyGILState_Release(gil);
+    *last_look = now;
+    *steps = 1; /* since steps may have become slow */
+    return !interrupted;
 }

@@ -61,6 +61,9 @@ rund_status rund_draw_branches(const rund_source *source, const int64_t *counts,
 /* Takes one slot of a tape or a single branch, for a new Rund128. */
 rund_status rund_draw_generator(const rund_source *source, rund_engine *out);
 
+/* Starts `out` as the branch of a slot, and moves nothing. */
+rund_status rund_start_branch_at(const rund_engine *engine, int64_t slot, rund_engine *out);
+
 /* Copy the elements of the view out and in. An engine must be a Rund128 whose position fits in an
    int64: if not, saving it is a bad parameter or a bad position. */
 rund_status rund_save_tapes(const rund_source *source, rund_tape *out);

@@ -35,6 +35,16 @@ bool rund_generator_at(const rund_engine *engine, int64_t slot, rund_engine *out
     return true;
 }
 
+rund_status rund_start_branch_at(const rund_engine *engine, int64_t slot, rund_engine *out) {
+    if (rund_generator_at(engine, slot, out))
+        return RUND_OK;
+    rund_engine cursor = *engine;
+    rund_move_engine(&cursor, RUND_FACE, 1);
+    rund_status status = rund_move_engine(&cursor, RUND_SEEK, slot);
+    *out = rund128_from_tape(rund_branch_of(rund_draw_slot(&cursor)));
+    return status;
+}
+
 rund_status rund_draw_branches(const rund_source *view, const int64_t *counts, size_t step,
                                rund_group *out) {
     const rund_source source = *view;

@@ -9,7 +9,7 @@ from .table import DISTRIBUTIONS
 FUNCTIONS = ["move", "move_engine", "move_branch", "positions", "directions"]
 FUNCTIONS += ["draw_values", "draw_flat_call", "draw_branches", "draw_generator"]
 FUNCTIONS += ["save_tapes", "load_tapes", "path_open", "path_answer", "takes", "value_at"]
-FUNCTIONS += ["numbers", "copy_branches", "check_distinct"]
+FUNCTIONS += ["numbers", "copy_branches", "check_distinct", "start_branch_at", "poll_signals"]
 
 ENGINE_BYTES: int = ffi.sizeof("rund_engine")
 SOURCE_DIGEST = text(lib.rund_source_digest)

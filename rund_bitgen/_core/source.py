@@ -1,6 +1,7 @@
 """`Source`, the type in C through which every draw and every move goes."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from .binding import ENTRY, ffi, lib
 GROUP: int = lib.RUND_GROUP
 GROUP_BYTES: int = ffi.sizeof("rund_group")
 
+Result = TypeVar("Result")
 Job: TypeAlias = tuple[Any, ...]  # a name, and then its arguments
 
 if TYPE_CHECKING:
@@ -116,6 +118,15 @@ if TYPE_CHECKING:
 
             There is for an int and a Rund128 that nothing watches.
             """
+
+        def spare_at(self, spares: list[Any], slot: int) -> Any:
+            """Make one of these generators the branch at a slot, and return it.
+
+            Return None if each is still in use. The caller holds the lock.
+            """
+
+        def call_locked(self, function: Callable[..., Result], *arguments: Any) -> Result:
+            """Call a function with the lock held. Ctrl-C cannot leave it held."""
 
         def seed(self, seed: int | NDArray[np.uint64]) -> None:
             """Start this new engine as a Rund128, from a uint64 or a seed sequence's four words."""

@@ -93,7 +93,13 @@ def _box(kind: Ours, value: Any, c: Any) -> Any:
     fields = c.context.make_helper(c.builder, kind, value)
     orphan = cgutils.is_null(c.builder, fields.parent)
     c.pyapi.incref(parent := c.builder.select(orphan, c.pyapi.borrow_none(), fields.parent))
-    keeper = c.pyapi.nrt_meminfo_as_pyobject(fields.meminfo)  # this takes over our reference
+    # The noise of a compiled stretch has no meminfo, but always has a parent.
+    c.pyapi.incref(none := c.pyapi.borrow_none())
+    held = cgutils.alloca_once_value(c.builder, none)
+    with c.builder.if_then(cgutils.is_not_null(c.builder, fields.meminfo), likely=True):
+        c.pyapi.decref(none)
+        c.builder.store(c.pyapi.nrt_meminfo_as_pyobject(fields.meminfo), held)  # with our reference
+    keeper = c.builder.load(held)
     if isinstance(kind, Path):
         numbers = [fields.address, *cgutils.unpack_tuple(c.builder, fields.shape, len(kind.shape))]
     else:

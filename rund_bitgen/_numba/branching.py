@@ -10,6 +10,8 @@ from numba.extending import lower_builtin, type_callable
 
 from .._core.linking import ENGINE_BYTES
 from .._core.source import GROUP, GROUP_BYTES
+from .._generator import ReversibleGenerator
+from . import inline
 from .identity import new_identity
 from .kinds import BRANCH, BRANCHES, GENERATOR, Cursor, Many, One, Ours, Tapes
 from .members import offered
@@ -23,12 +25,43 @@ NOT_A_BRANCH = "this generator is not on Rund128: use its branch(), which is"
 # ---- Branching ----
 
 
-def _new_generator(code: Code, **unused: Any) -> Any:
+def _blank_generator(code: Code) -> Any:
     new, address = code.allocate(GENERATOR, WORD(ENGINE_BYTES), NO_ROOM)
     new.engine, new.step, new.count, new.workers = address, WORD(1), WORD(1), code.fields.workers
-    status = code.call("rund_draw_generator", code.source(), address)
-    code.check(status, made=(GENERATOR, new._getvalue()))
+    return new
+
+
+def _new_generator(code: Code, **unused: Any) -> Any:
+    builder = code.builder
+    if code.kind != GENERATOR:
+        inline.check_next_slot(code)  # before there is memory to release
+    new = _blank_generator(code)
+    with builder.if_else(cgutils.is_null(builder, code.fields.modulus), likely=True) as (
+        rund128,
+        small,
+    ):
+        with rund128:
+            inline.start_branch(code, Code(code.context, builder, GENERATOR, new._getvalue()))
+        with small:
+            code.call("rund_draw_generator", code.source(), new.engine)
     return new._getvalue()
+
+
+@offered(One, ReversibleGenerator.branch_at)
+def _plan_branch_at(tapes: One, slots: Any) -> tuple[Any, Any]:
+    if tapes != GENERATOR:
+        raise TypingError("a single branch has no branch_at: use b[i].branch().branch_at(n)")
+    if not isinstance(slots, types.Integer):
+        raise TypingError(f"in jitted code, branch_at takes an int, not {slots}: call it in a loop")
+    kind = slots
+
+    def write(code: Code, slots: Any) -> Any:
+        slot, new = code.short(kind, slots), _blank_generator(code)
+        status = code.call("rund_start_branch_at", code.fields.engine, slot, new.engine)
+        code.check(status, made=(GENERATOR, new._getvalue()))
+        return new._getvalue()
+
+    return GENERATOR, write
 
 
 def _total(code: Code, counts: Any, step: Any) -> Any:

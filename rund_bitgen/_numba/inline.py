@@ -23,6 +23,7 @@ MAP = ir.VectorType(WORD, 4).as_pointer()  # a rund_affine
 A = Recurrence128(0).a
 C = pow(A, -1, 2**128)
 LAYERS = 1024
+GOLDEN, MIX_FIRST, MIX_SECOND = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
 # `fastmath` gives its flags to every operation that has none. The first of these changes no sum,
 # product or quotient, and the second no square root.
 EXACT, ROUNDED = ("afn",), ("nsz",)
@@ -262,6 +263,11 @@ def _next_slot(code: Code, fields: Fields) -> tuple[Any, Any, Any]:
     return held, after, count
 
 
+def check_next_slot(code: Code) -> None:
+    """Raise if a single branch cannot pass another slot."""
+    _next_slot(code, Fields(code))
+
+
 def _draw_128(code: Code, name: str, words: Sequence[Any], complaint: str) -> Any:
     builder, fields = code.builder, Fields(code)
     held, after, count = _next_slot(code, fields)
@@ -298,6 +304,46 @@ def draw(
         with small:
             builder.store(builder.bitcast(by_c(), REAL), result)
     return builder.bitcast(builder.load(result), WORD)
+
+
+def _mixed(builder: Any, word: Any, key: Any) -> Any:
+    """Follow `rund_mix`."""
+    word = builder.mul(builder.xor(word, builder.lshr(word, WORD(30))), WORD(MIX_FIRST))
+    word = builder.add(word, key)
+    word = builder.mul(builder.xor(word, builder.lshr(word, WORD(27))), WORD(MIX_SECOND))
+    return builder.xor(word, builder.lshr(word, WORD(31)))
+
+
+def start_branch(parent: Code, child: Code) -> None:
+    """Pass a slot of a Rund128 or of a single branch, and make a generator that slot's branch.
+
+    It follows `rund_branch_of` and `rund128_from_tape`, and writes all that a Rund128 reads.
+    """
+    builder, fields, engine = parent.builder, Fields(parent), Fields(child)
+    held, after, count = _next_slot(parent, fields)
+    fields.set_state(after)
+    fields["odometer" if parent.kind == GENERATOR else "position"] = count
+    y, key = _dxsm(builder, held), builder.trunc(held, WORD)
+    x, b_high, b_low = (
+        _mixed(builder, builder.add(y, WORD(j * GOLDEN % 2**64)), key) for j in (1, 2, 3)
+    )
+    b_low = builder.or_(b_low, WORD(1))
+    back = builder.mul(builder.neg(_joined(builder, b_low, b_high)), INT128(C))
+    words = {
+        "x": [x, y],
+        "direction": [WORD(1)],
+        "odometer": [WORD(0)],
+        "m": [WORD(0)],
+        "table": [WORD(0)],
+        "ahead": [WORD(A), WORD(0), b_low, b_high],
+        "behind": [WORD(C % 2**64), WORD(C >> 64), *_halves(builder, back)],
+        "jumped": [WORD(0), WORD(0)],
+        "distant": [WORD(0)],
+        "origin": [x, y],
+    }
+    for name, values in words.items():
+        for place, value in enumerate(values):
+            engine[f"{name}+{place}"] = value
 
 
 def direction(code: Code) -> Any:

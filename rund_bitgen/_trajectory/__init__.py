@@ -1,42 +1,46 @@
-"""`Trajectory`: any simulation, forwards and then backwards, in bounded memory."""
+"""`Trajectory`: a run that can be treated as if every state were stored, in bounded memory.
+
+It rests on four parts. `schedule` says which states to keep. A `store` holds them, in memory or in
+a `directory`. `states` copies and compares them. `replay`, with `stepping`, computes the others.
+"""
 
 from __future__ import annotations
 
 import copy
-import math
+import os
 import warnings
-from collections import deque
-from collections.abc import Callable, Iterator
-from functools import cached_property
-from typing import Any, Generic, NoReturn, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Generic, TypeVar, overload
 
 from numpy.random import BitGenerator, Generator
 
 from .._bits.generators import Seed
-from .._checks import below, caller_level, integer, real
+from .._checks import below, caller_level, entry, integer, require_version
+from .._core.source import source_of
 from .._generator import Branches, ReversibleGenerator, default_rng
-from .._watching.findings import ReversalError
-from .schedule import binomial_stops, even_stops
-from .states import compare, copied
+from . import sweeps
+from .arguments import Arguments, checked
+from .directory import DirectoryStore
+from .iterators import Resumable, Sized
+from .messages import OutOfRangeError
+from .opening import opened
+from .replay import Replay
+from .schedule import ENDLESS
+from .states import States
 
 State = TypeVar("State")
-Item = TypeVar("Item")
+Carry = TypeVar("Carry")
 
-_NOT_REPEATABLE = (
-    "A step must depend on its three arguments alone: draw only from `noise`, and keep counters "
-    "in the state. If it differs only by rounding, raise rtol."
-)
-_NOT_UNDONE = (
-    "The results of this sweep are void. Either undo is not the inverse of step, or it loses too "
-    "much accuracy between two checkpoints: keep more checkpoints, or drop undo."
-)
+PICKLE_VERSION = 1
+_UNCHANGED: Any = object()
 
 
 class Trajectory(Generic[State]):
-    """Runs any simulation forwards, and then hands back its states, last first, with their noise.
+    """A run of any simulation, which you can treat as if every state were stored.
 
-    It keeps a few states as checkpoints, and recomputes the others from them, bit for bit. So it
-    needs no inverse of the step, is exact over any distance, and holds a bounded number of states.
+    Look at any state, go either way, fork it, and pick it up after a crash. It keeps a few states
+    as checkpoints, and recomputes the others from them, bit for bit. So it needs no inverse of the
+    step, is exact over any distance, and holds a bounded number of states.
 
     Parameters
     ----------
@@ -44,7 +48,7 @@ class Trajectory(Generic[State]):
         ``step(state, noise, n)`` returns the state after step n. `noise` is a generator for this
         step alone. The step may change `state` in place, and must depend on nothing else that
         changes.
-    start : anything that `copy.deepcopy` copies
+    start : numbers, arrays, tables, tensors or objects
         The first state. The caller's own is never changed.
     seed : whatever `default_rng` takes, or one branch
         From a generator or a branch it takes one slot, as `branch()` does.
@@ -54,13 +58,23 @@ class Trajectory(Generic[State]):
         The run ends at the first state for which ``until(state)`` is true. Give this, or `steps`,
         or both.
     checkpoints : int, optional
-        The most states that are kept, with the start; at least 2. A few working copies come on top.
+        The most states that are kept, with the start; at least 2. Five working copies come on top.
+    memory : int or str, optional
+        The most bytes that the kept states take, such as ``"2GB"``. With neither limit, enough are
+        kept for each step to run about twice, as far as they fit in 64 MB, and at least 32.
     undo : callable, optional
         ``undo(state, noise, n)`` is the inverse of step n. It gets the same noise, and draws in the
         same order. The way back then calls it in place of `step`.
     rtol : float, optional
         How far a recomputed or undone array of reals may be from the kept one, as a fraction of
         its largest magnitude. A larger difference is a `ReversalError`.
+    shared : list, optional
+        Objects in the state that never change. They are never copied, compared or saved.
+    directory : path, optional
+        The checkpoints are files there, and the same program, run again, carries on from them.
+        They hold pickles, so open only directories of your own.
+    tag : anything that pickles, optional
+        The parameters of the run. A directory that was made with another tag is refused.
 
     Notes
     -----
@@ -74,6 +88,8 @@ class Trajectory(Generic[State]):
     >>> run = Trajectory(step, 0.0, seed=1, steps=1000, checkpoints=8)
     >>> [x for n, x, noise in run.backwards()] == list(run)[-2::-1]
     True
+    >>> run.fork(400).end == run[1000]
+    True
     """
 
     __module__ = "rund_bitgen"
@@ -86,215 +102,277 @@ class Trajectory(Generic[State]):
         steps: int | None = None,
         *,
         until: Callable[[State], Any] | None = None,
-        checkpoints: int = 32,
+        checkpoints: int | None = None,
+        memory: int | str | None = None,
         undo: Callable[[State, ReversibleGenerator, int], State] | None = None,
         rtol: float = 1e-6,
+        shared: Sequence[Any] = (),
+        directory: str | os.PathLike[str] | None = None,
+        tag: Any = None,
     ) -> None:
-        for name, function in {"step": step, "until": until, "undo": undo}.items():
-            if not callable(function) and (function is not None or name == "step"):
-                raise TypeError(f"{name} must be a function, not {type(function).__name__}")
-        if steps is None and until is None:
-            raise TypeError("the run would never end: give steps, or until, or both")
-        self._most_steps = 2**63 if steps is None else below("steps", steps, 2**63)
-        self._room = integer("checkpoints", checkpoints)
-        if self._room < 2:
-            raise ValueError(f"checkpoints={checkpoints} is too few: keep at least 2")
-        self._rtol = real("rtol", rtol)
-        if not 0 <= self._rtol < math.inf:
-            raise ValueError(f"rtol={rtol} must be finite, and not negative")
+        given: tuple[Any, ...] = step, steps, until, checkpoints, memory, undo, rtol, shared
+        self._begin(checked(Arguments._make([*given, directory, tag]), 0), 0, start, seed)
+
+    def _begin(
+        self, arguments: Arguments, first: int, start: Any, seed: Any, *, is_root: bool = False
+    ) -> None:
+        """`seed` is a caller's, or with `is_root` the generator whose branches are the noise."""
         if start is None:
             raise TypeError("start is None: give the first state")
-        try:
-            self._start = copy.deepcopy(start)
-        except (TypeError, RuntimeError, copy.Error) as error:
-            raise TypeError(f"start must be something that deepcopy can copy: {error}") from error
         if isinstance(seed, Branches) and not isinstance(seed.position, int):
             raise TypeError("a trajectory takes one branch as its seed, not many: use b[i]")
-
-        self._step, self._until, self._undo = step, until, undo
-        self._steps = None if until else self._most_steps  # once it is known
-        self._end: State | None = None
-        self._kept: list[tuple[int, State]] | None = None  # by a whole pass, and not yet used up
-        self._passed_over: set[str] = set()
+        states = States(arguments.shared)
+        own_start = states.copy_and_measure(start)
+        if own_start[0] is start and any(start is each for each in arguments.shared):
+            raise ValueError("shared names the start itself, which would then never be copied")
+        for phrase in states.globals_in(start)[:1]:
+            message = (
+                f"{phrase}, which is a part of your own start, and not of the copies that are run. "
+                "Make the function a method, or make it inside one, so that it reads `self`."
+            )
+            warnings.warn(message, RuntimeWarning, caller_level())
         parent = seed if isinstance(seed, Branches) else default_rng(seed)
-        self._branch: ReversibleGenerator = parent.branch()
+        # A copy, which no checking() block watches: the comparison of states does its work.
+        root: Any = copy.deepcopy(parent if is_root else parent.branch())
+        try:
+            replay = opened(arguments, states, first, own_start, root, seed_is_fresh=seed is None)
+        except BaseException:
+            if not is_root:
+                parent.advance(-1)
+            raise
+        self._hold(arguments, states, first, own_start, root)
+        self._opened: Replay | None = replay
 
-    @cached_property
-    def _noise_at(self) -> Callable[[int], ReversibleGenerator]:
-        # From a copy, which no checking() block watches: the comparison of states does its work.
-        return copy.deepcopy(self._branch).branch_at
+    def _hold(
+        self,
+        arguments: Arguments,
+        states: States,
+        first: int,
+        start: tuple[Any, int],
+        root: ReversibleGenerator,
+    ) -> None:
+        self._arguments, self._states, self._first = arguments, states, first
+        self._start, self._root = start, root
+        self._limit = ENDLESS - 1 if arguments.steps is None else arguments.steps
+        self._locked: Callable[..., Any] = source_of(root).call_locked
+        self._opened = None
+        self._sweeps = 0
+
+    def _replay(self) -> Replay:
+        """Return the replay, which a pickle opens only when it is used. Hold the lock."""
+        if self._opened is None:
+            self._opened = opened(
+                self._arguments, self._states, self._first, self._start, self._root
+            )
+        return self._opened
+
+    @property
+    def first(self) -> int:
+        """The number of the first state: 0, or where a fork began."""
+        return self._first
 
     @property
     def steps(self) -> int:
-        """The number of steps. With `until`, it runs forwards if it has not yet."""
-        return self._run_to_the_end()[0] if self._steps is None else self._steps
+        """The number of the last state. With `until`, it runs forwards if it has not yet."""
+        if self._arguments.until is None:
+            return self._limit
+        last: int = self._locked(self._last)
+        return last
+
+    def _last(self) -> int:
+        replay = self._replay()
+        return replay.finish() if replay.stepper.last is None else replay.stepper.last
 
     @property
     def end(self) -> State:
         """A copy of the last state. It runs forwards if it has not yet."""
-        return copied(self._run_to_the_end()[1])
+        return self[-1]
 
     def noise(self, n: int) -> ReversibleGenerator:
         """Return a fresh generator, as step `n` gets it."""
-        return self._noise_at(below("n", n, self._most_steps))
+        return self._root.branch_at(below("n", n, self._limit))
+
+    def _number(self, name: str, index: Any, *, from_end: bool = True) -> int:
+        """Return the number of a state that the run has."""
+        n = given = integer(name, index)
+        if n < 0 and from_end:
+            n += self._last() + 1
+        if n < self._first or n > self._limit or self._replay().last_up_to(n) < n:
+            last = self._replay().stepper.last
+            end = self._arguments.steps if last is None else last
+            raise OutOfRangeError(
+                f"{name}={given} is out of range: this run has the states from {self._first} "
+                + ("on" if end is None else f"to {'at most ' if last is None else ''}{end}")
+            )
+        return n
 
     def __iter__(self) -> Iterator[State]:
         """Run forwards, and yield a copy of the start and of the state after each step."""
-        return map(copied, self._forwards())
+        numbers = range(self._first, self._limit + 1)
+        return Resumable(lambda count: self._states_of(numbers[count:]), self._locked)
 
-    def backwards(self) -> Sweep[tuple[int, State, ReversibleGenerator]]:
-        """Yield ``(n, state, noise)``, for n from ``steps - 1`` down to 0.
+    @overload
+    def __getitem__(self, index: int) -> State: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sized[State]: ...
+    def __getitem__(self, index: int | slice) -> State | Sized[State]:
+        """Return a copy of state n, or an iterator over copies of the states in a slice.
 
-        `state` is the one before step n, and is the caller's to keep or change. `noise` is a fresh
-        generator, as step n got it. The result has a length, so `tqdm` shows its progress.
+        A negative number counts from the end. It runs no further than it must.
+        """
+        if not isinstance(index, slice):
+            state: State = self._locked(self._state_at, index)
+            return state
+        parts = index.start, index.stop, index.step
+        start, stop, stride = (None if x is None else integer("a slice's part", x) for x in parts)
+        if stride == 0:
+            raise ValueError("a slice's step cannot be zero")
+        return Sized(
+            lambda count: self._states_of(
+                self._sliced(start, stop, stride or 1, exactly=False)[count:]
+            ),
+            self._locked,
+            lambda: len(self._sliced(start, stop, stride or 1, exactly=True)),
+        )
+
+    def _state_at(self, index: Any) -> Any:
+        return self._replay().state_at(self._number("n", index))
+
+    def _sliced(self, start: int | None, stop: int | None, stride: int, *, exactly: bool) -> range:
+        """Return the numbers in a slice. Unless `exactly`, they may go on past an unknown end."""
+        furthest = start if stride < 0 else stop and stop - 1
+        if any(x is not None and x < 0 for x in (start, stop)):
+            last = self._last()
+        elif stride > 0 and not exactly:
+            last = self._limit
+        else:
+            last = self._last() if furthest is None else self._replay().last_up_to(furthest)
+        numbers = range(last + 1)[start:stop:stride]
+        if stride > 0:
+            return range(max(numbers.start, self._first), numbers.stop, stride)
+        return range(numbers.start, max(numbers.stop, self._first - 1), stride)
+
+    def _states_of(self, numbers: range) -> Iterator[State]:
+        replay = self._replay()
+        return (
+            replay.forwards(numbers) if numbers.step > 0 else (replay.state_at(n) for n in numbers)
+        )
+
+    def backwards(
+        self, start: int | None = None, stop: int | None = None
+    ) -> Sized[tuple[int, State, ReversibleGenerator]]:
+        """Yield ``(n, state, noise)``, for each n in ``reversed(range(start, stop))``.
+
+        By default that is every step. `state` is the one before step n, and is the caller's to keep
+        or change. `noise` is a fresh generator, as step n got it. The result has a length, so
+        `tqdm` shows its progress.
 
         Raises
         ------
         ReversalError
-            If a stretch between two checkpoints does not come out as it did forwards.
+            If a state does not come out as it did on the first pass.
         """
-        items = self._by_recomputing() if self._undo is None else self._by_undoing(self._undo)
-        return Sweep(items, lambda: self.steps)
 
-    def __reduce__(self) -> NoReturn:
-        raise TypeError("a Trajectory cannot be saved: make it again from the same arguments")
+        def number(name: str, given: int) -> int:
+            n: int = self._locked(lambda: self._number(name, given, from_end=False))
+            return n
+
+        low = self._first if start is None else number("start", start)
+        high = None if stop is None else number("stop", stop)
+
+        def steps() -> range:
+            return range(low, self._last() if high is None else high)
+
+        def items_after(count: int) -> Iterator[tuple[int, State, ReversibleGenerator]]:
+            return self._replay().backwards(low, steps().stop - count)
+
+        return Sized(items_after, self._locked, lambda: len(steps()))
+
+    def sweep(
+        self, back: Callable[[Carry, State, ReversibleGenerator, int], Carry], carry: Carry
+    ) -> Carry:
+        """Call ``carry = back(carry, state, noise, n)`` for each step, last first.
+
+        It returns the last carry, as a loop over `backwards()` would. But it is compiled if `step`
+        and `back` are jitted, and with a directory it carries on after a kill. For that, all that
+        `back` adds up must be in the carry.
+
+        Examples
+        --------
+        >>> from rund_bitgen import Trajectory
+        >>> run = Trajectory(lambda x, noise, n: 2 * x, 1, seed=1, steps=4)
+        >>> run.sweep(lambda seen, x, noise, n: [*seen, x], [])
+        [8, 4, 2, 1]
+        """
+        if not callable(back):
+            raise TypeError(f"back must be a function, not {type(back).__name__}")
+        result: Carry = self._locked(self._sweep, back, carry)
+        return result
+
+    def _sweep(self, back: sweeps.Back, carry: Any) -> Any:
+        replay = self._replay()
+        if not isinstance(store := replay.store, DirectoryStore):
+            return sweeps.swept(replay, back, carry, self._first, self._last())
+        self._states.pickled(carry, "carry")  # which refuses, before any step, what cannot be saved
+        carry = sweeps.swept_on_disk(replay, store, self._sweeps, back, carry, self._last())
+        self._sweeps += 1
+        return carry
+
+    def fork(self, n: int, *, state: State = _UNCHANGED, **changes: Any) -> Trajectory[State]:
+        """Return a new run that begins at state `n`, or at `state` in its place.
+
+        It has this run's step numbers and noise, so with no change it is the same run. `changes`
+        are any of the constructor's arguments. It inherits no `directory`, and no `undo` if `step`
+        changes. ``seed=None`` gives it fresh noise, and a later `steps` extends it.
+
+        Examples
+        --------
+        >>> from rund_bitgen import Trajectory
+        >>> run = Trajectory(lambda x, noise, n: x + 1, 0, seed=1, steps=10)
+        >>> list(run.fork(8, step=lambda x, noise, n: x + 100, steps=11))
+        [8, 108, 208, 308]
+        """
+        if state is _UNCHANGED:
+            state = changes.pop("start", _UNCHANGED)
+        seed = changes.pop("seed", _UNCHANGED)
+        if unknown := [name for name in changes if name not in Arguments._fields]:
+            raise TypeError(f"fork() got an unexpected argument {unknown[0]!r}")
+        if changes.get("step", self._arguments.step) is not self._arguments.step:
+            changes.setdefault("undo", None)
+        changes.setdefault("directory", None)
+        given = self._arguments._replace(**changes)
+        checked(given, 0)  # before any step is run
+        first = self._locked(self._number, "n", n)
+        arguments, is_root = checked(given, first), seed is _UNCHANGED
+        fork: Trajectory[State] = Trajectory.__new__(Trajectory)
+        start = self[first] if state is _UNCHANGED else state
+        fork._begin(arguments, first, start, self._root if is_root else seed, is_root=is_root)
+        return fork
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self._arguments.directory is not None:
+            self._opened = None  # so that whoever gets the pickle can take the directory
+        saved = {"version": PICKLE_VERSION, "first": self._first, "root": self._root}
+        return saved | {
+            "start": self._states.entries_of(self._start[0]),
+            **self._arguments._asdict(),
+        }
+
+    def __setstate__(self, saved: Any) -> None:
+        where = "a pickle of a Trajectory"
+        require_version(entry(saved, "version", where), PICKLE_VERSION, where)
+        first = integer("first", entry(saved, "first", where))
+        arguments = checked(Arguments._make(map(saved.get, Arguments._fields)), first)
+        states = States(arguments.shared)
+        start = states.copy_and_measure(states.from_entries(entry(saved, "start", where)))
+        self._hold(arguments, states, first, start, copy.deepcopy(entry(saved, "root", where)))
+
+    def __reversed__(self) -> Iterator[State]:
+        return self[::-1]
 
     def __repr__(self) -> str:
-        steps = "not yet known" if self._steps is None else self._steps
-        return f"<Trajectory, steps {steps}, with {self._room} checkpoints>"
-
-    # ---- Forwards ----
-
-    def _advance(self, state: State, first: int, last: int) -> State:
-        """Return state number `last`, from a working copy of number `first`."""
-        step, noise_at = self._step, self._noise_at
-        for n in range(first, last):
-            if (state := step(state, noise_at(n), n)) is None:
-                raise _returned_none("step", n)
-        return state
-
-    def _forwards(self) -> Iterator[State]:
-        """Yield the working state at each step. A whole pass leaves its checkpoints behind."""
-        until = self._until if self._steps is None else None
-        last = self._most_steps if self._steps is None else self._steps
-        stops: Iterator[int] = iter(())
-        if self._undo is None and last < 2**63:
-            stops = binomial_stops(0, last - 1, self._room)
-        elif self._undo is not None and until is None:
-            stops = even_stops(last, self._room)
-        # Where the length is not known, every other checkpoint is dropped when they are too many.
-        spacing = 1 if self._undo is not None and until is not None else 0
-
-        step, noise_at = self._step, self._noise_at
-        n, state, kept, stop = (
-            0,
-            copied(self._start),
-            [(0, self._start)],
-            spacing or next(stops, -1),
-        )
-        while n < last and not (until and until(state)):
-            if n == stop and spacing and len(kept) == self._room:
-                kept, spacing = kept[::2], 2 * spacing
-                stop = kept[-1][0] + spacing
-            if n == stop:
-                kept.append((n, copied(state)))
-                stop = n + spacing if spacing else next(stops, -1)
-            yield state
-            if (state := step(state, noise_at(n), n)) is None:
-                raise _returned_none("step", n)
-            n += 1
-        self._steps = n
-        if self._end is None:
-            self._end = copied(state)
-        if n == last or self._undo is not None:  # or else the schedule was for another length
-            self._kept = kept
-        yield state
-
-    def _run_to_the_end(self) -> tuple[int, State]:
-        """Return the number of steps and the last state, which is not to be changed."""
-        while self._steps is None or self._end is None:
-            deque(self._forwards(), maxlen=0)
-        return self._steps, self._end
-
-    def _checkpoints(self) -> list[tuple[int, State]]:
-        while (kept := self._kept) is None:
-            deque(self._forwards(), maxlen=0)
-        return kept
-
-    # ---- Backwards ----
-
-    def _by_recomputing(self) -> Iterator[tuple[int, State, ReversibleGenerator]]:
-        kept, noise_at = self._checkpoints(), self._noise_at
-        self._kept = None  # this sweep uses their room for others, so the next must run forwards
-        far, far_state = self._run_to_the_end()
-        while far:
-            near, near_state = kept[-1]
-            for n in range(far - 1, near - 1, -1):
-                if kept[-1][0] < n:
-                    self._keep_on_the_way(kept, n)
-                state = kept.pop()[1]
-                if n == far - 1:
-                    again = self._advance(copied(state), n, far)
-                    self._check(again, far_state, near_state, near, far)
-                    del again, far_state
-                yield n, copied(state) if n == near else state, noise_at(n)
-            far, far_state = near, near_state
-
-    def _keep_on_the_way(self, kept: list[tuple[int, State]], last: int) -> None:
-        """Run from the latest checkpoint to state number `last`, and add checkpoints up to it."""
-        n, state = kept[-1][0], copied(kept[-1][1])
-        for stop in binomial_stops(n, last, self._room - len(kept) + 1):
-            n, state = stop, self._advance(state, n, stop)
-            kept.append((n, copied(state)))
-
-    def _by_undoing(
-        self, undo: Callable[[State, ReversibleGenerator, int], State]
-    ) -> Iterator[tuple[int, State, ReversibleGenerator]]:
-        kept, noise_at = self._checkpoints(), self._noise_at
-        far, far_state = self._run_to_the_end()
-        for near, near_state in reversed(kept):
-            state = copied(far_state)
-            for n in range(far - 1, near - 1, -1):
-                if (state := undo(state, noise_at(n), n)) is None:
-                    raise _returned_none("undo", n)
-                if n == near:
-                    self._check(state, near_state, far_state, near, far)
-                    state = near_state
-                yield n, copied(state), noise_at(n)
-            far, far_state = near, near_state
-
-    def _check(self, found: State, kept: State, other_end: State, near: int, far: int) -> None:
-        """Compare a state with the kept one, after the steps from `near` up to `far`."""
-        difference, passed_over = compare(found, kept, other_end, self._rtol)
-        if new := [name for name in passed_over if name not in self._passed_over]:
-            names = ", ".join(new[:5]) + (f" and {len(new) - 5} more" if len(new) > 5 else "")
-            message = f"a Trajectory cannot compare {names}, so no difference there will be caught"
-            warnings.warn(message, RuntimeWarning, stacklevel=caller_level())
-            self._passed_over.update(new)
-        if difference:
-            steps = f"step {near}" if far == near + 1 else f"steps {near} to {far - 1}"
-            if self._undo is None:
-                raise ReversalError(f"after {steps} ran again, {difference}. {_NOT_REPEATABLE}")
-            raise ReversalError(f"after undoing {steps}, {difference}. {_NOT_UNDONE}")
-
-
-class Sweep(Iterator[Item]):
-    """One way back through a `Trajectory`: an iterator whose length is the number of steps."""
-
-    def __init__(self, items: Iterator[Item], length: Callable[[], int]) -> None:
-        self._items, self._length = items, length
-
-    def __iter__(self) -> Iterator[Item]:
-        return self._items
-
-    def __next__(self) -> Item:
-        return next(self._items)
-
-    def __len__(self) -> int:
-        return self._length()
-
-
-def _returned_none(name: str, n: int) -> TypeError:
-    return TypeError(
-        f"{name} returned None for n={n}: it must return the state, even if it changed it in place"
-    )
+        last = self._opened.stepper.last if self._opened else None
+        known = self._limit if self._arguments.until is None else last
+        place = f", in {self._arguments.directory}" if self._arguments.directory else ""
+        end = "an end not yet known" if known is None else known
+        return f"<Trajectory, states {self._first} to {end}{place}>"

@@ -122,7 +122,7 @@ def test_no_false_alarm(program, size):
 
 def test_statements_are_compared_whole_and_without_their_layout():
     rng = default_rng(1)
-    with pytest.raises(ReversalError, match="same line of code"), rng.checking():  # noqa: PT012
+    with pytest.raises(ReversalError, match="same line of code"), rng.checking():
         first = float(
             rng.normal(),  # the same line, in another statement
         )
@@ -287,7 +287,7 @@ def test_afterwards_nothing_is_watched_or_kept():
     rng = default_rng(1)
     tracemalloc.start()
     try:
-        with pytest.raises(KeyError) as caught, rng.checking():  # noqa: PT012
+        with pytest.raises(KeyError) as caught, rng.checking():
             child, view = rng.branch(), rng.branch(4)[1:]
             rng.random(10**6), child.random(), view.random()
             rng.reverse()

@@ -197,7 +197,7 @@ def test_exported_tapes_are_written_back(source):
 
 def test_an_exception_discards_the_exported_copy():
     rng = default_rng(1).branch()
-    with pytest.raises(KeyError), rng.exported() as tapes:  # noqa: PT012
+    with pytest.raises(KeyError), rng.exported() as tapes:
         tapes[:] = 7
         raise KeyError
     with rng.advance(1).exported():

@@ -17,26 +17,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from runs import Counted, unwalk, walk
 
 from rund_bitgen import ReversalError, Trajectory, default_rng
-
-
-def walk(x, noise, n):
-    return x + int(noise.integers(-9, 10)) * (n + 1)
-
-
-def unwalk(x, noise, n):
-    return x - int(noise.integers(-9, 10)) * (n + 1)
-
-
-class Counted:
-    def __init__(self, function):
-        self.function, self.calls = function, 0
-
-    def __call__(self, *arguments):
-        self.calls += 1
-        return self.function(*arguments)
-
 
 # ---- The schedule ----
 
@@ -194,10 +177,10 @@ def test_how_many_states_are_held(undo, until):
     Alive.most = before = Alive.now
     options = {"until": until, "undo": by(-1) if undo else None, "checkpoints": 12}
     assert len([n for n, _, _ in Trajectory(by(1), Alive(), 1, 900, **options).backwards()]) >= 500
-    assert Alive.most - before <= 12 + 6
+    assert Alive.most - before <= 12 + 5
 
 
-def test_memory_does_not_grow_with_the_steps():
+def test_memory_grows_only_by_five_bytes_a_step():
     def peak(steps):
         run = Trajectory(lambda x, noise, n: x + 1, 0, 1, steps, checkpoints=8)
         tracemalloc.start()
@@ -207,7 +190,7 @@ def test_memory_does_not_grow_with_the_steps():
         finally:
             tracemalloc.stop()
 
-    assert peak(200_000) < peak(1000) + 20_000
+    assert peak(200_000) < peak(1000) + 5 * 200_000
 
 
 def test_a_step_that_returns_its_own_buffer():
@@ -219,13 +202,13 @@ def test_a_step_that_returns_its_own_buffer():
 # ---- What is caught ----
 
 
-@pytest.mark.parametrize(("steps", "room"), [(1, 2), (5, 32), (300, 4)])
-def test_a_step_that_is_not_a_function_of_its_arguments(steps, room):
+@pytest.mark.parametrize(("steps", "room", "first"), [(1, 2, 0), (5, 32, 4), (300, 4, r"29\d")])
+def test_a_step_that_is_not_a_function_of_its_arguments(steps, room, first):
     outer = default_rng(1)
     run = Trajectory(
         lambda s, noise, n: {"v": s["v"] + outer.random(2)}, {"v": 0.0}, 1, steps, checkpoints=room
     )
-    words = rf"step {steps - 1} ran again, state\['v'\] differs by 0\.\d+, where rtol=1e-06"
+    words = rf"step {first} ran again, state\['v'\] differs by 0\.\d+, where rtol=1e-06"
     with pytest.raises(ReversalError, match=words):
         next(run.backwards())
 
@@ -238,11 +221,12 @@ def test_no_state_of_a_bad_stretch_is_yielded():
         seen.add(n)
         return x + 1 + again
 
-    with pytest.raises(ReversalError, match=r"steps (\d+) to (\d+) .* differs: ") as caught:  # noqa: PT012
+    with pytest.raises(
+        ReversalError, match=r"step 37 gave .* by state (\d+), state differs: "
+    ) as caught:
         for n, _, _ in Trajectory(step, 0, 1, 200, checkpoints=5).backwards():
             yielded.append(n)
-    first, last = map(int, re.findall(r"\d+", str(caught.value))[:2])
-    assert first <= 37 <= last == yielded[-1] - 1
+    assert 37 < int(re.findall(r"\d+", str(caught.value))[1]) == yielded[-1]
 
 
 def spoilt(state, change, **options):
@@ -286,10 +270,12 @@ def test_a_difference_is_named(state, change, words):
 
 def test_rounding_is_no_difference_and_nan_equals_nan():
     state = np.array([np.nan, np.inf, 1e6, 0])
-    assert spoilt(state, lambda s: add(s, 0.5))
+    with pytest.warns(RuntimeWarning, match="may be rounding"):
+        assert spoilt(state, lambda s: add(s, 0.5))
     with pytest.raises(ReversalError, match="raise rtol"):
         spoilt(state, lambda s: add(s, 2))
-    assert spoilt(state, lambda s: add(s, 2), rtol=1e-5)
+    with pytest.warns(RuntimeWarning, match="may be rounding"):
+        assert spoilt(state, lambda s: add(s, 2), rtol=1e-5)
     back_to_0 = Trajectory(
         lambda x, noise, n: x + noise.random(3), 0, 1, 99, undo=lambda x, g, n: x - g.random(3)
     )
@@ -297,7 +283,14 @@ def test_rounding_is_no_difference_and_nan_equals_nan():
 
 
 def test_a_part_that_cannot_be_compared_gives_one_warning():
-    run = Trajectory(lambda s, noise, n: {"f": lambda: n, "k": abs}, {"f": 0, "k": abs}, 1, 50)
+    class Sealed:
+        def __deepcopy__(self, memo):
+            return Sealed()
+
+        def __reduce__(self):
+            raise TypeError
+
+    run = Trajectory(lambda s, noise, n: {"f": Sealed(), "k": abs}, {"f": 0, "k": abs}, 1, 50)
     with pytest.warns(RuntimeWarning, match=r"compare state\['f'\], so") as caught:
         assert len([*run.backwards()]) == 50
     assert [each.filename for each in caught] == [__file__]
@@ -335,6 +328,13 @@ def test_a_wrong_inverse_and_a_right_one_past_its_horizon():
         ({"step": None}, TypeError, "step must be a function"),
         ({"until": 50.0}, TypeError, "until must be a function"),
         ({"undo": True}, TypeError, "undo must be a function"),
+        ({"memory": "lots"}, ValueError, "is not a size"),
+        ({"memory": 0}, ValueError, "at least one byte"),
+        ({"memory": 1.5}, TypeError, "memory must be an integer"),
+        ({"shared": np.ones(3)}, TypeError, "shared must be a list"),
+        ({"directory": 3}, TypeError, "directory must be a path"),
+        ({"directory": ""}, ValueError, "names no directory"),
+        ({"directory": __file__}, OSError, "test_trajectory.py"),
         ({"rtol": np.nan}, ValueError, "rtol"),
         ({"seed": default_rng(1).branch(2)}, TypeError, r"use b\[i\]"),
         ({"seed": np.random.default_rng(1)}, TypeError, "run backwards"),
@@ -356,8 +356,6 @@ def test_a_seed_gives_up_one_slot_and_nothing_runs():
     for n in (-1, 9):
         with pytest.raises(ValueError, match="out of range"):
             run.noise(n)
-    with pytest.raises(TypeError, match="make it again"):
-        pickle.dumps(run)
     assert Trajectory(walk, 0, rng.reverse(), 9).end == run.end
 
 

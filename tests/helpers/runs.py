@@ -1,0 +1,79 @@
+"""What the tests of a Trajectory share. Its classes can be pickled, and imported by a child."""
+
+import numpy as np
+
+from rund_bitgen import default_rng
+
+
+class Counted:
+    def __init__(self, function):
+        self.function, self.calls = function, 0
+
+    def __call__(self, *arguments):
+        self.calls += 1
+        return self.function(*arguments)
+
+
+def walk(x, noise, n):
+    return x + int(noise.integers(-9, 10)) * (n + 1)
+
+
+def unwalk(x, noise, n):
+    return x - int(noise.integers(-9, 10)) * (n + 1)
+
+
+def drift(x, noise, n):
+    return 0.9 * np.sin(x) + noise.normal(size=np.shape(x))
+
+
+def gather(total, x, noise, n):
+    return 0.5 * total + x * noise.normal(size=np.shape(x)) + n
+
+
+def plain_loop(step, state, seed, steps, look=lambda state: state):
+    """Return what `look` sees of each state, in a loop that copies nothing."""
+    root, seen = default_rng(seed).branch(), [look(state)]
+    for n in range(steps):
+        state = step(state, root.branch_at(n), n)
+        seen.append(look(state))
+    return seen
+
+
+class Box:
+    def __init__(self, **attributes):
+        vars(self).update(attributes)
+
+
+class Agent:
+    def __init__(self, number):
+        self.number, self.wealth = number, 1.0
+
+    def pay(self, amount):
+        self.wealth += amount
+
+
+class Named(Agent):
+    """Its hash reads an attribute, which a copy must have before it goes into a set or a dict."""
+
+    def __hash__(self):
+        return hash(self.number)
+
+    def __eq__(self, other):
+        return self.number == other.number
+
+
+def ring(count, kind=Agent, holder=list):
+    agents = [kind(number) for number in range(count)]
+    for i, agent in enumerate(agents):
+        agent.neighbours = holder([agents[(i + k) % count] for k in (1, 2, 7)])
+    return agents
+
+
+def trade(agents, noise, n):
+    for agent, amount in zip(agents, noise.random(len(agents)).tolist(), strict=True):
+        min(agent.neighbours, key=lambda other: other.number).pay(amount)
+    return agents
+
+
+def wealth(agents):
+    return [agent.wealth for agent in agents]

@@ -1,0 +1,187 @@
+"""With a jitted step, long stretches run in compiled code, and give what Python's route gives."""
+
+import _thread
+import threading
+import time
+from collections import namedtuple
+
+import numpy as np
+import pytest
+from runs import plain_loop
+
+from rund_bitgen import ReversalError, Trajectory
+from rund_bitgen._trajectory import replay, sweeps
+
+numba = pytest.importorskip("numba")
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.xdist_group("stretches")]
+Pair = namedtuple("Pair", ["x", "count"])
+
+
+@pytest.fixture
+def eager(monkeypatch):
+    monkeypatch.setattr(replay, "WORTH_COMPILING", 100)
+
+
+@numba.njit
+def well(x, noise, n):
+    if n == 30_000 and x > 1e6:
+        raise ValueError("too far")
+    return x + 0.01 * (x - x**3) * (x < 9) + 0.03 * noise.standard_normal()
+
+
+@numba.njit
+def well_back(carry, x, noise, n):
+    if n == 12_345 and carry[2]:
+        raise ValueError("no further")
+    return 1 + 0.9 * carry[0] * np.cos(x), carry[1] + carry[0] * noise.standard_normal(), carry[2]
+
+
+@numba.njit
+def in_place(state, noise, n):
+    state.x[noise.integers(len(state.x))] += noise.reverse().gamma(2.0)
+    return Pair(state.x, state.count + noise.poisson(1.0))
+
+
+@numba.njit
+def in_place_back(total, state, noise, n):
+    total += state.x * state.count
+    state.x[:] = np.nan
+    return total
+
+
+@numba.njit
+def growing(x, noise, n):
+    return np.append(x, noise.random())
+
+
+@numba.njit
+def narrow(x, noise, n):
+    return np.float32(x * x / 3 + noise.random() / 7)
+
+
+def is_compiled(run):
+    return run._opened.stepper.stride > 1
+
+
+def look(state):
+    return [np.asarray(part).tobytes() for part in (state if isinstance(state, tuple) else [state])]
+
+
+CASES = {
+    "a start of another type": (well, lambda: 0, True),
+    "a tuple that is changed in place": (in_place, lambda: Pair(np.zeros(3), 0), True),
+    "a state that outgrows a stretch": (growing, lambda: np.zeros(1), True),
+    "a type that Python lacks": (narrow, lambda: 0.5, False),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_states_are_those_of_pythons_route(case, eager, monkeypatch):
+    monkeypatch.setattr(replay, "STRETCH_BYTES", 10**5)
+    step, start, compiles = CASES[case]
+    stored, run = plain_loop(step, start(), 1, 3001, look), Trajectory(step, start(), 1, 3001)
+    assert [look(state) for _, state, _ in run.backwards()] == stored[-2::-1]
+    assert is_compiled(run) == compiles
+    assert [look(run[n]) for n in (2500, 1, 777, 776, 3001)] == [
+        stored[n] for n in (2500, 1, 777, 776, 3001)
+    ]
+    assert [look(state) for _, state, _ in run.backwards(70, 999)] == stored[998:69:-1]
+    assert [*map(look, run[5::300])] == stored[5::300]
+    assert [*map(look, run.fork(1500))] == stored[1500:]
+    assert all(noise.random() == run.noise(n).random() for n, _, noise in run.backwards(0, 200))
+
+
+@pytest.mark.parametrize(
+    ("step", "start", "back", "carry"),
+    [
+        (well, 0.5, well_back, (1, 0, False)),
+        (in_place, Pair(np.zeros(3), 0), in_place_back, np.zeros(3)),
+    ],
+)
+@pytest.mark.parametrize("room", [None, 3])
+def test_a_sweep_is_that_of_pythons_route(step, start, back, carry, room, eager, monkeypatch):
+    def fresh():
+        return carry if isinstance(carry, tuple) else carry.copy()
+
+    expected = Trajectory(lambda *given: step(*given), start, 1, 5000).sweep(back, fresh())
+    calls, call = [], sweeps._call
+    monkeypatch.setattr(sweeps, "_call", lambda *given: calls.append(given[-1]) or call(*given))
+    assert look(Trajectory(step, start, 1, 5000, checkpoints=room).sweep(back, fresh())) == look(
+        expected
+    )
+    assert len(calls) <= 2
+
+
+def test_a_jitted_until_and_a_plain_one(eager):
+    stored = plain_loop(well, 0.5, 1, 30_000)
+    last, highest = int(np.argmax(stored)), max(stored)
+    for until in (numba.njit(lambda x: x >= highest), lambda x: x >= highest):
+        run = Trajectory(well, 0.5, 1, until=until)
+        assert [x for _, x, _ in run.backwards()] == stored[last - 1 :: -1]
+        assert (run.steps, is_compiled(run)) == (last, True)
+
+
+def test_a_short_run_compiles_no_loop():
+    for run, use in [
+        (Trajectory(well, 0.5, 1, 3000), list),
+        (Trajectory(well, 0.5, 1, 10**7), lambda run: run[500]),
+    ]:
+        use(run)
+        assert len([*run.backwards(0, 500)]) == 500
+        assert run._opened.stepper.compiled is None
+
+
+def test_an_exception_has_its_step_number():
+    run = Trajectory(well, 1e7, 1, 50_000)
+    with pytest.raises(ValueError, match="too far") as caught:
+        run.end
+    assert "from step at n=30000" in caught.value.__notes__[0]
+    assert run[30_000] > 1e6
+    with pytest.raises(ValueError, match="no further") as caught:
+        Trajectory(well, 0.5, 1, 50_000).sweep(well_back, (1.0, 0.0, True))
+    assert "from back at n=12345" in caught.value.__notes__[0]
+
+
+def test_a_stray_draw_is_named(eager):
+    stray = numba.njit(
+        lambda x, noise, n: x + noise.random() + (np.random.random() if n == 777 else 0.0)
+    )
+    with pytest.raises(ReversalError, match="after step 777 ran again"):
+        Trajectory(stray, 0.0, 1, 5000).sweep(well_back, (1.0, 0.0, False))
+
+
+def test_ctrl_c_stops_a_stretch_whose_steps_have_become_slow(eager):
+    @numba.njit
+    def slow(x, noise, n):
+        return x + (noise.random(10**6)[0] if n > 20_000 else 0.0)
+
+    run = Trajectory(slow, 0.0, 1, 10**7)
+    run[10_000]
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    began = time.monotonic()
+    with pytest.raises(KeyboardInterrupt):
+        run.end
+    assert time.monotonic() - began < 10  # the stretch would take 20 s or more
+    assert run[20_001] == 0
+
+
+def test_a_compiled_sweep_resumes(tmp_path, monkeypatch):
+    monkeypatch.setattr(sweeps, "SECONDS_BETWEEN_SAVES", 0)
+    monkeypatch.setattr(sweeps, "WORK_PER_SAVE", 0)
+    expected = Trajectory(well, 0.5, 1, 50_000).sweep(well_back, (1.0, 0.0, False))
+    stretches, through = [], sweeps._through_stretch
+
+    def counted(*given):
+        stretches.append(given[3])
+        if len(stretches) == 20:
+            raise KeyboardInterrupt
+        return through(*given)
+
+    monkeypatch.setattr(sweeps, "_through_stretch", counted)
+    with pytest.raises(KeyboardInterrupt):
+        Trajectory(well, 0.5, 1, 50_000, directory=tmp_path).sweep(well_back, (1.0, 0.0, False))
+    assert (
+        Trajectory(well, 0.5, 1, 50_000, directory=tmp_path).sweep(well_back, (1.0, 0.0, False))
+        == expected
+    )
+    assert len(stretches) - len({*stretches}) <= 2  # the probe, and the one that was cut
