@@ -13,6 +13,7 @@ import compiled
 import inversion
 import numpy as np
 import paths
+import rollouts
 import small
 import trajectories
 
@@ -24,6 +25,7 @@ SUITES = {
         *(arrays.own, arrays.samplers, arrays.regimes, arrays.scaling, arrays.bits, arrays.stream),
         *(small.scalars, small.calls, small.replay),
         *(trajectories.trajectory, trajectories.cheap_steps, trajectories.large_states),
+        rollouts.rollouts,
         *(choices.choices, inversion.inversion, branching.branches, branching.checking),
         *(compiled.jitted, compiled.rollbacks, compiled.cpp, paths.paths, paths.scalar_path),
     )

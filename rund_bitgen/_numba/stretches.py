@@ -29,7 +29,7 @@ PART_BYTES = 32  # of a number in a Python list; an array costs four times that,
 STEP, IS_BACK, PACE = 0, 1, 2
 
 
-class Stretches:
+class CompiledStretches:
     """The compiled loops of one run. `note` adds a function's name and a step to an exception."""
 
     def __init__(

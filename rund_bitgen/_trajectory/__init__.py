@@ -10,6 +10,7 @@ import copy
 import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from typing import Any, Generic, TypeVar, overload
 
 from numpy.random import BitGenerator, Generator
@@ -17,12 +18,13 @@ from numpy.random import BitGenerator, Generator
 from .._bits.generators import Seed
 from .._checks import below, caller_level, entry, integer, require_version
 from .._core.source import source_of
-from .._generator import Branches, ReversibleGenerator, default_rng
+from .._generator import Branches, ReversibleGenerator
 from . import sweeps
 from .arguments import Arguments, checked
 from .directory import DirectoryStore
 from .iterators import Resumable, Sized
 from .messages import OutOfRangeError
+from .noise import root_from
 from .opening import opened
 from .replay import Replay
 from .schedule import ENDLESS
@@ -119,8 +121,6 @@ class Trajectory(Generic[State]):
         """`seed` is a caller's, or with `is_root` the generator whose branches are the noise."""
         if start is None:
             raise TypeError("start is None: give the first state")
-        if isinstance(seed, Branches) and not isinstance(seed.position, int):
-            raise TypeError("a trajectory takes one branch as its seed, not many: use b[i]")
         states = States(arguments.shared)
         own_start = states.copy_and_measure(start)
         if own_start[0] is start and any(start is each for each in arguments.shared):
@@ -131,15 +131,8 @@ class Trajectory(Generic[State]):
                 "Make the function a method, or make it inside one, so that it reads `self`."
             )
             warnings.warn(message, RuntimeWarning, caller_level())
-        parent = seed if isinstance(seed, Branches) else default_rng(seed)
-        # A copy, which no checking() block watches: the comparison of states does its work.
-        root: Any = copy.deepcopy(parent if is_root else parent.branch())
-        try:
+        with nullcontext(copy.deepcopy(seed)) if is_root else root_from(seed) as root:
             replay = opened(arguments, states, first, own_start, root, seed_is_fresh=seed is None)
-        except BaseException:
-            if not is_root:
-                parent.advance(-1)
-            raise
         self._hold(arguments, states, first, own_start, root)
         self._opened: Replay | None = replay
 

@@ -35,15 +35,14 @@ def checked(given: Arguments, first: int) -> Arguments:
             function is not None or name == "step"
         ):
             raise TypeError(f"{name} must be a function, not {type(function).__name__}")
-    steps, checkpoints = given.steps, given.checkpoints
+    steps = given.steps
     if steps is None and given.until is None:
         raise TypeError("the run would never end: give steps, or until, or both")
     if steps is not None and (steps := below("steps", steps, 2**63)) < first:
         raise ValueError(
             f"steps={steps} is before the fork at {first}: it counts from the first run's start"
         )
-    if checkpoints is not None and (checkpoints := integer("checkpoints", checkpoints)) < 2:
-        raise ValueError(f"checkpoints={checkpoints} is too few: keep at least 2")
+    checkpoints, memory = checked_room(given.checkpoints, given.memory)
     if not 0 <= (rtol := real("rtol", given.rtol)) < math.inf:
         raise ValueError(f"rtol={given.rtol} must be finite, and not negative")
     if type(given.shared) not in (list, tuple):
@@ -51,14 +50,21 @@ def checked(given: Arguments, first: int) -> Arguments:
     return given._replace(
         steps=steps,
         checkpoints=checkpoints,
-        memory=None if given.memory is None else bytes_in(given.memory),
+        memory=memory,
         rtol=rtol,
         shared=tuple(given.shared),
         directory=None if given.directory is None else _absolute(given.directory),
     )
 
 
-def bytes_in(memory: Any) -> int:
+def checked_room(checkpoints: Any, memory: Any) -> tuple[int | None, int | None]:
+    """Return the most states and the most bytes that may be kept."""
+    if checkpoints is not None and (checkpoints := integer("checkpoints", checkpoints)) < 2:
+        raise ValueError(f"checkpoints={checkpoints} is too few: keep at least 2")
+    return checkpoints, None if memory is None else _bytes_in(memory)
+
+
+def _bytes_in(memory: Any) -> int:
     """Return the bytes in an int, or in text such as "2GB" or "512 MiB"."""
     if not isinstance(memory, str):
         count = integer(

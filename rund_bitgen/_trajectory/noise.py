@@ -1,9 +1,29 @@
 """The generator for each step."""
 
+import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
 from .._core.source import source_of
-from .._generator import ReversibleGenerator
+from .._generator import Branches, ReversibleGenerator, default_rng
 
 SPARES = 4
+
+
+@contextmanager
+def root_from(seed: Any) -> Iterator[ReversibleGenerator]:
+    """Yield the generator whose branches are a run's noise. A block that raises takes no slot."""
+    if isinstance(seed, Branches) and not isinstance(seed.position, int):
+        raise TypeError("a run takes one branch as its seed, not many: use b[i]")
+    parent = seed if isinstance(seed, Branches) else default_rng(seed)
+    # A copy, which no checking() block watches: the comparison of states does its work.
+    root = copy.deepcopy(parent.branch())
+    try:
+        yield root
+    except BaseException:
+        parent.advance(-1)
+        raise
 
 
 class Noise:

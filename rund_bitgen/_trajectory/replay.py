@@ -16,7 +16,7 @@ from .._watching.findings import ReversalError
 from . import messages, schedule
 from .schedule import ENDLESS, Room
 from .states.libraries import is_compiled_function
-from .stepping import Cursor, Model, Step, Stepper
+from .stepping import Cursor, Model, Step, Stepper, Stretches
 from .store import Store
 
 WORTH_COMPILING = 20_000  # steps, which take Python about as long as a compilation takes
@@ -261,7 +261,11 @@ class Replay:
             yield self.states.copy(cursor.state)
         return None
 
-    # ---- Compiled stretches ----
+    # ---- Stretches ----
+
+    def use_stretches(self, stretches: Stretches, stride: int) -> None:
+        """Run so many steps at a time from now on."""
+        self.stepper.stretches, self.stepper.stride = stretches, stride
 
     def _consider_compiling(self, steps: int) -> None:
         """Count steps that are about to be run, and compile once that pays."""
@@ -276,7 +280,7 @@ class Replay:
         ):
             # The start may be of another type than the later states, as 0 is for floats.
             stepper.advance(cursor := stepper.cursor_before(self.first), self.first + 1)
-            stretches = import_module("rund_bitgen._numba.stretches").Stretches
+            stretches = import_module("rund_bitgen._numba.stretches").CompiledStretches
             compiled = stretches(
                 stepper.model.step,
                 stepper.model.until,
@@ -285,7 +289,8 @@ class Replay:
                 messages.note_step,
             )
             if compiled.takes(cursor.state):
-                stepper.compiled, self._small_size = compiled, compiled.bytes_of(cursor.state)
+                stepper.stretches = stepper.compiled = compiled
+                self._small_size = compiled.bytes_of(cursor.state)
             else:
                 self._asked_for = -ENDLESS
         if stepper.compiled:
@@ -312,7 +317,7 @@ class Replay:
     def stretches_backwards(self, start: int, stop: int) -> Iterator[tuple[int, int, Any]]:
         """Yield the numbers of the first and last state of each stretch, and its first state.
 
-        A stretch is one step, unless it is compiled. Then its user must `check_stretch`.
+        Whoever runs the steps of a stretch must `check_stretch`.
         """
         stepper = self.stepper
         if stepper.model.undo is None:
@@ -342,7 +347,7 @@ class Replay:
         return self._recomputing(range(near, far))
 
     def check_stretch(self, near: int, far: int, state: Any) -> None:
-        """Hold the last state of a compiled stretch to the first pass."""
+        """Hold the last state of a stretch to the first pass."""
         self.stepper.check(cursor := Cursor(far, state), near)
         if cursor.doubted == far:
             self.stepper.confirm(cursor, near)
@@ -365,7 +370,7 @@ class Replay:
         top, anchor, is_probed = wanted[-1], None, False
         while top >= wanted.start:
             near = max(store.latest(top), wanted.start)
-            keeps_all = self._cells() >= self._length()
+            keeps_all = self._cells() >= self._length() // stride + 2 * (stride > 1)
             fetch = store.get if keeps_all else store.take
             # On disk, an anchor and a run of the last step would each be one more state in memory.
             compares = (store.in_memory or stepper.has_doubted) and not (keeps_all and top == near)

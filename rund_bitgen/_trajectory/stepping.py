@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 from .._checks import caller_level
 from .._generator import ReversibleGenerator
@@ -16,10 +16,9 @@ from .states import compare
 from .store import PAGE, PAGE_BITS, Store
 
 if TYPE_CHECKING:
-    from .._numba.stretches import Stretches
+    from .._numba.stretches import CompiledStretches
 
 Step: TypeAlias = Callable[[Any, ReversibleGenerator, int], Any]
-SHORTEST_COMPILED = 4  # steps
 
 
 class Model(NamedTuple):
@@ -30,6 +29,17 @@ class Model(NamedTuple):
     undo: Step | None
     limit: int
     rtol: float
+    note: Callable[[BaseException, str, int], None] = messages.note_step
+
+
+class Stretches(Protocol):
+    """What runs many steps in one call. Only the states at the ends of those are fingerprinted."""
+
+    def takes(self, state: Any) -> bool:
+        """Say whether it can begin at this state."""
+
+    def advance(self, state: Any, n: int, stop: int, searched: int) -> tuple[int, Any]:
+        """Return the number and the state at `stop`, or where `until` holds from `searched` on."""
 
 
 class Cursor:
@@ -57,8 +67,9 @@ class Stepper:
         # `until` is known to be false for every state before this one.
         self.searched = ENDLESS if self.last is not None else min(store.furthest, model.limit)
         self.has_doubted = False
-        self.compiled: Stretches | None = None
-        self.stride = 1  # compiled stretches end at the first step's result, and so far apart
+        self.stretches: Stretches | None = None
+        self.compiled: CompiledStretches | None = None  # the same, if they are Numba's
+        self.stride = 1  # stretches end at the first step's result, and so far apart
         self._repeats_until = False  # as it must if `until` changes a state that it looks at
         self._only_rounding = False
         self._uncompared: set[str] = set()
@@ -82,18 +93,18 @@ class Stepper:
     def advance(self, cursor: Cursor, stop: int) -> None:
         """Move a cursor to state number `stop`, or to the last state if that comes first."""
         origin, reached = self.store.first + 1, self.reached
-        if (compiled := self.compiled) is None:
+        if (stretches := self.stretches) is None or self.stride == 1:
             self.call_step(cursor, stop)
-        while compiled and (n := cursor.n) < stop and n != self.last:
+        while stretches and (n := cursor.n) < stop and n != self.last:
             end = min(stop, n + self.stride - (n - origin) % self.stride) if n >= origin else origin
             searching = end > self.searched
             if (
-                end - n >= SHORTEST_COMPILED
+                end - n > 1
                 and not self._repeats_until
-                and compiled.takes(cursor.state)
-                and (not searching or compiled.can_search(cursor.state))
+                and stretches.takes(cursor.state)
+                and (not searching or (self.compiled and self.compiled.can_search(cursor.state)))
             ):
-                cursor.n, cursor.state = compiled.advance(cursor.state, n, end, self.searched)
+                cursor.n, cursor.state = stretches.advance(cursor.state, n, end, self.searched)
                 if searching:
                     self.searched = max(self.searched, cursor.n)
                     if cursor.n < end:
@@ -122,7 +133,7 @@ class Stepper:
             try:
                 state = step(state, spare_at(spares, n) or noise.at(n), n)
             except Exception as error:
-                messages.note_step(error, "step", n)
+                self.model.note(error, "step", n)
                 raise
             if state is None:
                 raise messages.returned_none("step", n)
@@ -149,7 +160,7 @@ class Stepper:
         return page[n % PAGE] if page else 0
 
     def check(self, cursor: Cursor, since: int) -> None:
-        """Hold a state that compiled code computed from state `since` to its fingerprint."""
+        """Hold a state that a stretch computed from state `since` to its fingerprint."""
         n, mark = cursor.n, self.states.fingerprint(cursor.state)
         if (known := self.known_fingerprint(n)) != mark:
             if known or n <= self.reached:

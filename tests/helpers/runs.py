@@ -1,5 +1,8 @@
 """What the tests of a Trajectory share. Its classes can be pickled, and imported by a child."""
 
+import weakref
+from collections import deque
+
 import numpy as np
 
 from rund_bitgen import default_rng
@@ -77,3 +80,35 @@ def trade(agents, noise, n):
 
 def wealth(agents):
     return [agent.wealth for agent in agents]
+
+
+# ---- The frozen samples name these, and Box, Agent and Named. They must not change. ----
+
+
+def frozen_start():
+    whole, agents, bank = np.arange(6), ring(3, Named, dict.fromkeys), default_rng(3).branch(3)
+    cells = np.array([[], None], object)
+    arrays = whole, whole[::-2], np.array(["text"], "T"), np.ma.array([1.5], mask=[0]), cells
+    rest = deque([{1, 2}, frozenset("a")]), weakref.ref(agents[0]), agents[1].pay, bank[1:]
+    return Box(arrays=arrays, agents=agents, bank=bank, rest=rest, log=cells[0])
+
+
+def frozen_step(state, noise, n):
+    state.arrays[1][:] += noise.integers(9, size=3)
+    state.arrays[4][0].append(n)
+    state.rest[1]().pay(noise.random())
+    state.rest[2](state.rest[3].random().sum())
+    return state
+
+
+def seen_of(state):
+    return (
+        state.arrays[0].tolist(),
+        wealth(state.agents),
+        state.bank.position.tolist(),
+        [*state.log],
+    )
+
+
+def frozen_back(seen, state, noise, n):
+    return [*seen, seen_of(state)]

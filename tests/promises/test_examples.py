@@ -7,7 +7,7 @@ from importlib.util import find_spec
 import pytest
 from cases import ROOT, python
 
-from rund_bitgen import Branches, BrownianPath, ReversibleGenerator, default_rng
+from rund_bitgen import Branches, BrownianPath, ReversalError, ReversibleGenerator, default_rng
 
 SMALL = {
     "unmixing_gas": "--particles 120 --steps 400",
@@ -15,6 +15,8 @@ SMALL = {
     "particle_transport": "--particles 3000 --cells 8",
     "adaptive_sde": "--paths 4 --members 50",
     "branching_process": "--founders 5000 --days 12",
+    "epidemic_fork": "--people 2000 --pairs 30",
+    "neural_sde": "--particles 200 --epochs 40",
 }
 
 
@@ -23,8 +25,8 @@ SMALL = {
     params=[pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in SMALL],
 )
 def example(request):
-    if request.param == "particle_transport":
-        pytest.importorskip("numba")
+    if needed := {"particle_transport": "numba", "neural_sde": "torch"}.get(request.param):
+        pytest.importorskip(needed)
     return request.param, runpy.run_path(str(ROOT / "examples" / f"{request.param}.py"))["main"]
 
 
@@ -51,8 +53,12 @@ def test_they_fail_on_noise_that_does_not_come_back(monkeypatch, capsys, example
     monkeypatch.setattr(
         BrownianPath, "__call__", lambda _, s, t=0: rng.normal(0, abs(t - s) ** 0.5)
     )
-    assert run(monkeypatch, example) == 1
-    assert "FAILED:" in capsys.readouterr().out
+    monkeypatch.setattr(Branches, "random", lambda self: rng.random(len(self)))
+    try:
+        assert run(monkeypatch, example) == 1
+        assert "FAILED:" in capsys.readouterr().out
+    except ReversalError:  # which a run's own checks raise
+        assert example[0] in ("epidemic_fork", "neural_sde")
 
 
 # Each example's way there and back, at a small size, where `rng` is being checked.

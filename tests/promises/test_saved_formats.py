@@ -3,11 +3,14 @@
 import copy
 import json
 import pickle
+import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from cases import BIT_GENERATORS, MMIX
 from numpy.random import Generator, SeedSequence
+from runs import Counted, frozen_back, frozen_start, frozen_step, plain_loop, seen_of
 
 from rund_bitgen import (
     RUND,
@@ -17,8 +20,10 @@ from rund_bitgen import (
     ReversibleGenerator,
     Rund128,
     RundBitGen,
+    Trajectory,
     default_rng,
 )
+from rund_bitgen._trajectory.states import States
 
 FROZEN = Path(__file__).parents[1] / "frozen"
 SAMPLES = json.loads((FROZEN / "states-v1.json").read_text())
@@ -84,3 +89,33 @@ def test_pickled_paths():
     assert plain(0.3) == BrownianPath(7, 0, 1)(0.3)
     assert (full.t0, full.t1, full.shape, full.tol, full.area) == (-1.5, 2.1, (2, 3), 1e-3, True)
     assert (full(0.3) == BrownianPath(7, -1.5, 2.1, (2, 3), tol=1e-3, area=True)(0.3)).all()
+
+
+def test_a_pickled_trajectory():
+    """It is a fork at 3 of a run with the seed 7."""
+    run = pickle.loads((FROZEN / "trajectory-v1.pkl").read_bytes())
+    assert [*map(seen_of, run)] == plain_loop(frozen_step, frozen_start(), 7, 20, seen_of)[3:]
+    assert [*run.__getstate__().values()][-6:] == [10**6, None, 1e-5, ("kept",), None, {"rate": 2}]
+
+
+def test_a_directory(tmp_path):
+    """Its sweep was interrupted at step 11."""
+    shutil.copytree(FROZEN / "directory-v1", tmp_path, dirs_exist_ok=True)
+    step, back = Counted(frozen_step), Counted(frozen_back)
+    run = Trajectory(
+        step, frozen_start(), 7, 20, checkpoints=5, directory=tmp_path, tag={"rate": 2}
+    )
+    stored = plain_loop(frozen_step, frozen_start(), 7, 20, seen_of)
+    assert (seen_of(run.end), step.calls) == (stored[-1], 1)
+    assert (run.sweep(back, []), back.calls) == (stored[-2::-1], 13)
+
+
+def test_saved_tables_and_tensors():
+    pd, torch = pytest.importorskip("pandas"), pytest.importorskip("torch")
+    run = pickle.loads((FROZEN / "tensors-v1.pkl").read_bytes())
+    array, tensor, other = run[0]
+    array += 1
+    assert (tensor.tolist(), other.tolist(), other.dtype) == ([2, 3], [1, 1], torch.bfloat16)
+    # Directories hold fingerprints, of these too.
+    table = pd.DataFrame({"x": [0.5], "name": ["a"], "day": np.array([3], "M8[s]")}, index=[7])
+    assert [*map(States().whole_fingerprint, (table, other))] == FINGERPRINTS

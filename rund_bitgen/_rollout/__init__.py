@@ -1,0 +1,1 @@
+"""The parts of `rund_bitgen.torch.rollout`. Importing any of them imports PyTorch."""
