@@ -24,7 +24,7 @@ from ._numba import register_with_numba as _register_with_numba
 from ._trajectory import Trajectory
 from ._watching.findings import ReversalError
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "RUND",

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,41 +15,14 @@ VERSION = 1
 Tapes = NDArray[np.uint64]
 
 # ---- Assignment ----
-#
-# In ``b[0], b[1] = b[1], b[0]`` the right side is two views. The first assignment overwrites the
-# tape that the second is meant to copy. So when one view is copied over some branches, their bank
-# notes what they held, until it is next indexed. A view that is older than that, and is then copied
-# itself, gives the tapes that it had.
-
-
-class _Overwritten(NamedTuple):
-    """One note, in a chain that runs from the latest."""
-
-    numbers: NDArray[np.int64]
-    old: Tapes
-    new: Tapes
-    earlier: "_Overwritten | None"
-    depth: int
-
-
-_MOST_NOTES = 64  # far more than one statement has targets
-
-
-def _tapes_before_overwriting(origin: RequestSource) -> Tapes:
-    tapes, note = origin.tapes().reshape(-1, 5), origin.notes
-    while note:
-        _, mine, theirs = np.intersect1d(origin.numbers, note.numbers, True, return_indices=True)
-        unmoved = (tapes[mine] == note.new[theirs]).all(axis=1)
-        tapes[mine[unmoved]] = note.old[theirs[unmoved]]
-        note = note.earlier
-    return tapes
 
 
 def assign(bank: BranchSource, index: Any, origin: RequestSource) -> None:
-    """Copy the tapes of `origin` into some places of a bank, or of a view of one."""
-    is_view = isinstance(origin, BranchSource) and origin.owner is not origin
-    tapes = _tapes_before_overwriting(origin) if is_view else origin.tapes()
-    notes, places = bank.notes, bank.indexed(index)
+    """Copy the tapes of `origin` into some places of a bank, or of a view of one.
+
+    csrc/sources/assigning.c has the rule for an `origin` whose own places were assigned to.
+    """
+    tapes, places = origin.read(origin.tapes_to_assign), bank.indexed(index)
     if origin.count != places.count:
         raise ValueError(
             f"cannot copy {origin.count} branches into {places.count} places: give one for each"
@@ -57,16 +30,14 @@ def assign(bank: BranchSource, index: Any, origin: RequestSource) -> None:
     checkers = checkers_of([places, origin])
     if checkers and places.watcher and places.watcher not in checkers:
         raise RuntimeError("branches that are being checked cannot join some that are exported")
-    if is_view:
-        earlier = notes if notes and notes.depth < _MOST_NOTES else None
-        old, depth = places.tapes().reshape(-1, 5), earlier.depth + 1 if earlier else 1
-        notes = _Overwritten(np.ravel(places.numbers), old, tapes, earlier, depth)
-    places["atomic", _overwrite, places, tapes, notes, checkers]
+    places["atomic", _overwrite, bank, places, tapes, checkers]
 
 
-def _overwrite(places: BranchSource, tapes: Tapes, notes: object, checkers: list[Checker]) -> None:
-    places["load", tapes]
-    places.notes = notes
+def _overwrite(
+    bank: BranchSource, places: BranchSource, tapes: Tapes, checkers: list[Checker]
+) -> None:
+    places["assign", tapes]
+    bank.view(slice(0))  # a use, since a view that is assigned through means what it then shows
     watch_copies(checkers, places)
 
 
@@ -93,10 +64,7 @@ def copied(view: BranchSource) -> BranchSource:
 def _copied(views: Sequence[BranchSource]) -> BranchSource:
     bank, first = BranchSource.blank(sum(view.count for view in views), views[0].workers), 0
     for view in views:
-        with view.lock:
-            if watcher := view.watcher:
-                watcher.before_reading(view)
-            bank.copy_from(view, first)
+        view.read(bank.copy_from, view, first)
         first += view.count
     return bank
 

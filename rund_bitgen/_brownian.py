@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
 import warnings
 import zlib
 from typing import Any
@@ -16,7 +15,7 @@ from ._bits.generators import Seed
 from ._checks import below, caller_level, entry, lengths, private, real, require_version
 from ._core.binding import from_halves, halves
 from ._core.paths import ask_path, open_path, path_at, path_bytes, path_handle
-from ._core.source import source_of
+from ._core.source import new_lock, source_of
 from ._generator import Branches, default_rng
 from ._sampling.signatures import Size
 from ._sources import BranchSource, RequestSource
@@ -109,7 +108,7 @@ class BrownianPath:
 
     def _take_up(self) -> None:
         """Begin to use the path that is at our address."""
-        self._lock, self._shape = threading.RLock(), self._size or ()
+        self._locked, self._shape = new_lock(), self._size or ()
         self._handle, self._native = path_handle(self._address), path_at(self._address)
 
     @property
@@ -158,15 +157,15 @@ class BrownianPath:
 
     def _answer(self, s: Any, t: Any, areas: bool, from_start: bool) -> Any:
         shape = self._shape
-        if not (isinstance(s, float | int) and isinstance(t, float | int)):
-            s, t = (
-                private(times, np.float64) for times in np.broadcast_arrays(_times(s), _times(t))
-            )
+        if are_arrays := not (isinstance(s, float | int) and isinstance(t, float | int)):
+            s, t = np.broadcast_arrays(_times(s), _times(t))
             shape = s.shape + shape
+        # These come before the copies of the times, so that too many are refused at once.
         w, h = np.empty(shape), np.empty(shape) if areas else None
-        with self._lock:
-            if ask_path(self._handle, s, t, from_start, w, h):
-                warn_of_short_steps(self._address)
+        if are_arrays:
+            s, t = private(s, np.float64), private(t, np.float64)
+        if self._locked(ask_path, self._handle, s, t, from_start, w, h):
+            self._locked(warn_of_short_steps, self._address)
         if shape or self._size is not None:
             return w if h is None else (w, h)
         return w.item() if h is None else (w.item(), h.item())

@@ -100,18 +100,19 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
     def bit_generator(self) -> ReversibleBitGenerator:
         """The bit generator, which holds all of the state."""
         bits = self._source.bits
-        return self._make_bit_generator() if isinstance(bits, Engine) else bits
+        return (
+            self._source.call_locked(self._make_bit_generator) if isinstance(bits, Engine) else bits
+        )
 
     _bit_generator = bit_generator  # where SciPy looks
 
     def _make_bit_generator(self) -> ReversibleBitGenerator:
         """Give a branch its bit generator. Few need one, and it would double their cost."""
-        with (source := self._source).lock:
-            if isinstance(source.bits, Engine):
-                bits = assemble(Rund128.__new__(Rund128), None, source.owner)
-                Generator.__init__(self, bits)
-                source.bits = bits
-            return source.bits
+        if isinstance((source := self._source).bits, Engine):
+            bits = assemble(Rund128.__new__(Rund128), None, source.owner)
+            Generator.__init__(self, bits)
+            source.bits = bits
+        return source.bits
 
     @property
     def direction(self) -> int:
@@ -198,8 +199,7 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
             raise ValueError(f"slots names slot {twice} twice; each may come only once")
         if numbers.size:
             least, most = (engine.position + int(end) for end in (numbers.min(), numbers.max()))
-            with source.lock:
-                source.period_watch.cover(least, most + 1)
+            source.call_locked(lambda: source.period_watch.cover(least, most + 1))
         chunk = ChunkSource(engine, numbers, self._workers)
         result = branches_from(chunk, 1, numbers.size) if axes else generator_from(chunk)
         watch_copies(checkers_of([source]), source_of(result), moved=False)
@@ -236,8 +236,8 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
         return restore, (type(self), self.bit_generator, self._workers, vars(self))
 
     def __repr__(self) -> str:
-        with self.bit_generator.lock:
-            return f"<{self} direction={self.direction:+} position={self.position}>"
+        state = self._source.owner.snapshot()
+        return f"<{self} direction={state.direction:+} position={state.position}>"
 
 
 class Branches(Univariate, SlotCalls, Watchable):

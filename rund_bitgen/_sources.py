@@ -32,12 +32,19 @@ class RequestSource(Source):
         """The length of the axis that a result has for the branches, if any."""
         return () if self.single else (self.count,)
 
+    def read(self, reader: Callable[..., Result], *arguments: Any) -> Result:
+        """Call a function that reads the tapes, unless they are exported and so out of date."""
+        result: Result = self.call_locked(self._read, reader, arguments)
+        return result
+
+    def _read(self, reader: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:
+        if watcher := self.watcher:
+            watcher.before_reading(self)
+        return reader(*arguments)
+
     def tapes(self) -> NDArray[np.uint64]:
-        """Return a copy of the tapes, unless they are exported and so out of date."""
-        with self.lock:
-            if watcher := self.watcher:
-                watcher.before_reading(self)
-            return self.save()
+        """Return a copy of the tapes."""
+        return self.read(self.save)
 
     # The jobs in C call back to these three.
 

@@ -1,13 +1,10 @@
 import gc
-import os
 import signal
-from pathlib import Path
 
 import hypothesis
 import pytest
 from cases import BIT_GENERATORS
 
-import rund_bitgen
 from rund_bitgen import _core
 
 hypothesis.settings.register_profile(
@@ -29,13 +26,6 @@ def timer():
     gc.disable()
     yield
     gc.enable()
-
-
-@pytest.fixture
-def cython_finds_us(monkeypatch):
-    """Cython searches only sys.path, which an editable install is not on."""
-    folder = str(Path(rund_bitgen.__file__).parents[1])
-    monkeypatch.setenv("PYTHONPATH", folder, prepend=os.pathsep)
 
 
 @pytest.fixture(params=BIT_GENERATORS)

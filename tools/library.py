@@ -17,6 +17,7 @@ from rund_bitgen._sampling.table import TABLE
 ROOT = Path(__file__).resolve().parents[1]
 INCLUDE = ROOT / "csrc" / "include"
 NOTE = "Made by tools/library.py. Do not edit."
+RANKS = range(6)  # of the arrays that Fortran's subroutines fill
 C_TYPES = {np.float64: "double", np.int64: "int64_t"}
 FORTRAN_TYPES = {
     "double": "real(c_double)",
@@ -109,7 +110,7 @@ def c_definition(function: Function) -> str:
         f"{{.{fields[k]} = {name}}}" for name, k in function.parameters.items() if name != "t"
     ]
     return f"""
-{function.prototype()} {{
+RUND_PUBLIC {function.prototype()} {{
     const rund_value parameters[3] = {{{", ".join(values) or "{0}"}}};
     return draw(draw_{function.method}, t, parameters).{fields[function.result]};
 }}
@@ -149,12 +150,57 @@ def fortran_interface(function: Function) -> str:
     return f"{kind} {name}({', '.join(function.parameters)}) bind(c)\n{body}end {kind}\n"
 
 
+def fortran_subroutines(function: Function) -> tuple[str, str]:
+    """Return a draw's generic interface, and its subroutines: one for each rank of the result."""
+    name, result = f"rund_{function.method}", FORTRAN_TYPES[function.result]
+    parameters = {p: kind for p, kind in function.parameters.items() if p not in ("t", "count")}
+    given, passed = ", ".join(["tape", *parameters]), ", ".join(["tape", *parameters])
+    declared = "type(rund_tape), intent(inout) :: tape"
+    if "weights" in parameters:
+        declared += "; real(c_double), intent(in) :: weights(:)"
+        passed += ", size(weights, kind=c_size_t)"
+    else:
+        for kind in dict.fromkeys(parameters.values()):
+            names = ", ".join(p for p in parameters if parameters[p] == kind)
+            declared += f"; {FORTRAN_TYPES[kind]}, value :: {names}"
+    draw = f"rund_tape_{function.method}({passed})"
+
+    def subroutine(suffix: object, rest: str, *lines: str) -> str:
+        body = "".join(f"    {line}\n" for line in (declared, *lines))
+        return f"subroutine {name}_{suffix}({given}, {rest})\n{body}end subroutine\n"
+
+    made = [
+        subroutine(0, "x", f"{result}, intent(out) :: x", f"x = {draw}"),
+        subroutine(
+            "all",
+            "x, total",
+            f"integer(c_int64_t) :: total, i; {result}, intent(out) :: x(total)",
+            "do i = 1, total",
+            f"    x(merge(i, total + 1 - i, btest(tape%b_low, 0))) = {draw}",
+            "end do",
+        ),
+    ]
+    for rank in RANKS[1:]:
+        array = f"{result}, intent(out), contiguous :: x({', '.join(':' * rank)})"
+        made.append(
+            subroutine(rank, "x", array, f"call {name}_all({given}, x, size(x, kind=c_int64_t))")
+        )
+    specifics = ", &\n        ".join(
+        ", ".join(f"{name}_{r}" for r in RANKS[i : i + 3]) for i in (0, 3)
+    )
+    return f"interface {name}\n    module procedure {specifics}\nend interface\n", "".join(made)
+
+
 def fortran_module(functions: list[Function]) -> str:
     """Return rund_bitgen.f90."""
     interfaces = textwrap.indent("\n".join(map(fortran_interface, functions)), " " * 8)
+    draws = [f for f in functions if f.result != "void" and f.parameters.get("t") == "rund_tape *"]
+    pairs = zip(*map(fortran_subroutines, draws), strict=True)
+    generics, subroutines = (textwrap.indent("\n".join(texts), " " * 4) for texts in pairs)
     return f"""\
 ! rund-bitgen for Fortran. Compile this file with your program, and link the library.
-! rund_bitgen.h describes each function. rund_tape_categorical counts from 0, as it does in C.
+! Draw with the subroutines, as in `call rund_gamma(tape, shape, scale, x)`, where x is a scalar or
+! an array. rund_bitgen.h describes each. rund_categorical counts from 0, as it does in C.
 ! {NOTE}
 module rund_bitgen
     use, intrinsic :: iso_c_binding, only: c_double, c_int, c_int64_t, c_size_t
@@ -166,7 +212,11 @@ module rund_bitgen
 
     interface
 {interfaces}    end interface
-end module
+
+{generics}
+contains
+
+{subroutines}end module
 """
 
 

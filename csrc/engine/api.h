@@ -50,11 +50,18 @@ typedef struct {
     int64_t position[8];
 } rund_group;
 
+/* What lies just before a bank's first group. sources/assigning.c explains it. */
+typedef struct {
+    int64_t clock, count;
+    void *history; /* NULL until the first assignment */
+} rund_bank;
+
 typedef enum {
     RUND_OK,
     RUND_BAD_PARAMETER,
     RUND_BAD_POSITION,
     RUND_NO_MEMORY,
+    RUND_STALE_VIEW,
 } rund_status;
 
 #endif

@@ -18,6 +18,8 @@ static inline uint64_t *rund_branch_at(rund_group *groups, size_t number) {
     return (uint64_t *)&groups[number / RUND_GROUP] + number % RUND_GROUP;
 }
 
+static inline rund_bank *rund_bank_of(rund_group *groups) { return (rund_bank *)groups - 1; }
+
 RUND_INLINE rund_tape rund_branch_load(const uint64_t *branch) {
     return (rund_tape){branch[RUND_X], branch[RUND_Y], branch[RUND_B_LOW], branch[RUND_B_HIGH],
                        (int64_t)branch[RUND_POSITION]};

@@ -16,7 +16,7 @@
 #include "rund_bitgen/seeding.h"
 #include "rund_bitgen/ziggurat.h"
 
-#ifndef RUND_TAPE_INLINE /* One file of the library defines it as nothing. */
+#ifndef RUND_TAPE_INLINE /* One file of the library makes them ordinary functions. */
 #define RUND_TAPE_INLINE RUND_INLINE
 #endif
 

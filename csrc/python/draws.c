@@ -28,10 +28,7 @@ static PyObject *fill(source *self, rund_call *call) {
     if (status)
         return status == RUND_BAD_PARAMETER ? NULL : rund_raise(status, "");
     int64_t each = (int64_t)rund_slots_each(&self->slots, total);
-    PyObject *result = rund_commit(self, &each, 0, rund_call_result(call));
-    if (result && self->taken)
-        *self->taken = each;
-    return result;
+    return rund_commit(self, &each, 0, rund_call_result(call));
 }
 
 /* Returns NULL with no error if the arguments are not plainly valid. */

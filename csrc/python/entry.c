@@ -13,7 +13,7 @@ void *rund_python_objects(void) {
     if (_import_array() < 0 || !rund_name_jobs() || !rund_name_attributes() ||
         !rund_make_default_words())
         return NULL;
-    PyObject *type = rund_make_source_type(),
+    PyObject *type = rund_make_source_type(rund_source_methods, rund_do_job),
              *made = type ? PyModule_New("rund_bitgen._core") : NULL;
     if (!made || PyModule_AddObjectRef(made, "Source", type) < 0 ||
         PyModule_AddFunctions(made, functions) < 0 ||

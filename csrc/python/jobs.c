@@ -31,7 +31,8 @@ static const job_kind kinds[] = {
     {"face",        rund_job_move,      RUND_FACE},
     {"advance",     rund_job_move,      RUND_ADVANCE},
     {"seek",        rund_job_move,      RUND_SEEK},
-    {"load",        rund_job_load,      0},
+    {"load",        rund_job_load,      false},
+    {"assign",      rund_job_load,      true},
     {"atomic",      rund_job_atomic,    0},
 };
 // clang-format on
@@ -57,71 +58,6 @@ static const job_kind *kind_of(PyObject *job) {
     return number ? &kinds[PyLong_AsLong(number)] : NULL;
 }
 
-/* ---- What the jobs share ---- */
-
-PyObject *rund_raise(rund_status status, const char *bad_parameter) {
-    if (status == RUND_NO_MEMORY)
-        return PyErr_NoMemory();
-    PyErr_SetString(PyExc_ValueError,
-                    status == RUND_BAD_POSITION
-                        ? "a branch's position must fit in an int64, and this would take it past"
-                        : bad_parameter);
-    return NULL;
-}
-
-bool rund_mind_period(source *self, size_t total) {
-    const rund_engine *engine = self->slots.engine;
-    if (!engine || (rund_is_128(engine) && !engine->distant) || self->slots.indices)
-        return true;
-    return rund_succeeded(
-        PyObject_CallMethod((PyObject *)self, "warn_if_period_exceeded", "n", (Py_ssize_t)total));
-}
-
-PyObject *rund_commit(source *self, const int64_t *counts, size_t step, PyObject *result) {
-    if (result && !PyErr_CheckSignals())
-        return result;
-    Py_XDECREF(result);
-    rund_give_back(&self->slots, counts, step);
-    return NULL;
-}
-
-PyObject *rund_atomically(source *self, rund_job_function *function, PyObject *job, int variant) {
-    rund_engine *engine = self->slots.engine, before;
-    rund_tape *tapes = engine ? NULL : PyMem_Malloc((size_t)self->slots.count * sizeof *tapes);
-    if (engine)
-        before = *engine;
-    else if (tapes)
-        rund_save_tapes(&self->slots, tapes);
-    else
-        return PyErr_NoMemory();
-    source *owner = self->owner;
-    PyObject *notes = rund_get_shared(owner, &owner->notes), *result = function(self, job, variant);
-    if (!result || PyErr_CheckSignals()) {
-        Py_CLEAR(result);
-        if (engine)
-            *engine = before;
-        else
-            rund_load_tapes(&self->slots, tapes);
-        rund_set_shared(owner, &owner->notes, notes);
-    }
-    Py_XDECREF(notes);
-    PyMem_Free(tapes);
-    return result;
-}
-
-PyObject *rund_call_function(PyObject *job, PyObject *first) {
-    PyObject *arguments = PyTuple_GetSlice(job, first ? 1 : 2, PY_SSIZE_T_MAX);
-    if (!arguments)
-        return NULL;
-    if (first)
-        PyTuple_SetItem(arguments, 0, Py_NewRef(first));
-    PyObject *result = PyObject_Call(PyTuple_GetItem(job, 1), arguments, NULL);
-    Py_DECREF(arguments);
-    return result;
-}
-
-/* ---- The ways in ---- */
-
 static PyObject *do_unwatched(source *self, PyObject *job) {
     const job_kind *kind = kind_of(job);
     return kind ? kind->function(self, job, kind->variant) : NULL;
@@ -137,29 +73,15 @@ static PyObject *call_watcher(source *self, PyObject *job, int unused) {
     return result;
 }
 
-/* A draw of values only passes slots, so those can be given back. That saves rund_atomically's copy
-   of every tape, which would add a tenth to the cost of checking a draw from branches. */
-static PyObject *call_watcher_or_give_back(source *self, PyObject *job) {
-    int64_t taken = 0, *outer = self->taken; /* an argument's own code may draw from us */
-    self->taken = &taken;
-    PyObject *result = call_watcher(self, job, 0);
-    self->taken = outer;
-    return rund_commit(self, &taken, 0, result);
-}
-
 PyObject *rund_do_job(PyObject *object, PyObject *job) {
     source *self = (source *)object; /* Python has checked the type, but it may not be ready */
     if ((!self->owner && !rund_as_source(object)) || !rund_lock(self))
         return NULL;
+    rund_note_use(self);
     PyObject *watcher = rund_get_shared(self->owner, &self->owner->watcher);
     if (RUND_LIKELY(!watcher))
         return rund_unlock(self, do_unwatched(self, job));
     Py_DECREF(watcher);
-    const job_kind *kind = kind_of(job);
-    if (!kind)
-        return rund_unlock(self, NULL);
-    if (kind->function == rund_job_values && self->slots.groups)
-        return rund_unlock(self, call_watcher_or_give_back(self, job));
     return rund_unlock(self, rund_atomically(self, call_watcher, job, 0));
 }
 

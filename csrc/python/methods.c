@@ -13,8 +13,7 @@ static PyObject *view_of_checked(PyObject *self, PyObject *index) {
     return rund_as_source(self) ? rund_view((source *)self, index, true) : NULL;
 }
 
-static PyObject *save(PyObject *object, PyObject *unused) {
-    (void)unused;
+static PyObject *copy_tapes(PyObject *object, bool to_assign) {
     source *self = rund_as_source(object);
     if (!self)
         return NULL;
@@ -24,15 +23,30 @@ static PyObject *save(PyObject *object, PyObject *unused) {
         Py_XDECREF(words);
         return NULL;
     }
-    rund_status status = rund_save_tapes(&self->slots, PyArray_DATA((PyArrayObject *)words));
-    if (status) {
+    if (!to_assign)
+        rund_note_use(self);
+    rund_status status = rund_tapes_to_assign(&self->slots, self->time, self->used,
+                                              PyArray_DATA((PyArrayObject *)words));
+    if (status)
         Py_CLEAR(words);
+    if (status == RUND_STALE_VIEW)
+        PyErr_SetString(PyExc_ValueError, rund_stale_view_message);
+    else if (status)
         PyErr_SetString(PyExc_ValueError,
                         status == RUND_BAD_POSITION
                             ? "this generator's position does not fit in an int64: use its branch()"
                             : "this generator is not on Rund128: use its branch(), which is");
-    }
     return rund_unlock(self, words);
+}
+
+static PyObject *save(PyObject *self, PyObject *unused) {
+    (void)unused;
+    return copy_tapes(self, false);
+}
+
+static PyObject *tapes_to_assign(PyObject *self, PyObject *unused) {
+    (void)unused;
+    return copy_tapes(self, true);
 }
 
 static PyObject *shared_branch(PyObject *unused, PyObject *list) {
@@ -40,7 +54,7 @@ static PyObject *shared_branch(PyObject *unused, PyObject *list) {
     Py_ssize_t count = PyTuple_Size(list);
     rund_source *views = count < 0 ? NULL : PyMem_Malloc((size_t)count * sizeof *views);
     if (!views)
-        return count < 0 ? NULL : PyErr_NoMemory();
+        return count < 0 ? NULL : rund_no_memory();
     for (Py_ssize_t i = 0; i < count && !PyErr_Occurred(); i++) {
         const source *each = rund_as_source(PyTuple_GetItem(list, i));
         if (each)
@@ -51,7 +65,7 @@ static PyObject *shared_branch(PyObject *unused, PyObject *list) {
         PyErr_Occurred() ? RUND_OK : rund_check_distinct(views, (size_t)count, &number);
     PyMem_Free(views);
     return PyErr_Occurred()           ? NULL
-           : status == RUND_NO_MEMORY ? PyErr_NoMemory()
+           : status == RUND_NO_MEMORY ? rund_no_memory()
            : status                   ? PyLong_FromLongLong(number)
                                       : Py_NewRef(Py_None);
 }
@@ -150,6 +164,7 @@ static PyObject *copy_from(PyObject *object, PyObject *arguments) {
     source *self = rund_as_source(object), *from = self ? rund_as_source(other) : NULL;
     if (!from || !rund_lock(from))
         return NULL;
+    rund_note_use(from);
     rund_copy_branches(&from->slots, self->slots.groups, (size_t)first);
     return rund_unlock(from, Py_NewRef(Py_None));
 }
@@ -184,6 +199,7 @@ PyMethodDef rund_source_methods[] = {
     {"view", view, METH_O, NULL},
     {"view_of_checked", view_of_checked, METH_O, NULL},
     {"save", save, METH_NOARGS, NULL},
+    {"tapes_to_assign", tapes_to_assign, METH_NOARGS, NULL},
     {"shared_branch", shared_branch, METH_O | METH_STATIC, NULL},
     {"copy_from", copy_from, METH_VARARGS, NULL},
     {"branch_at", branch_at, METH_O, NULL},

@@ -48,13 +48,13 @@ PyObject *rund_job_generator(source *self, PyObject *job, int unused) {
                   : rund_commit(self, &(int64_t){1}, 0, Py_NewRef(Py_None));
 }
 
-PyObject *rund_job_load(source *self, PyObject *job, int unused) {
-    (void)unused;
+PyObject *rund_job_load(source *self, PyObject *job, int is_assignment) {
     PyObject *words = PyTuple_GetItem(job, 1);
     if (!rund_is_packed(words, false, RUND_FIELDS * (size_t)self->slots.count))
         return NULL;
-    rund_load_tapes(&self->slots, PyArray_DATA((PyArrayObject *)words));
-    return Py_NewRef(Py_None);
+    const rund_tape *tapes = PyArray_DATA((PyArrayObject *)words);
+    rund_status status = (is_assignment ? rund_assign_tapes : rund_load_tapes)(&self->slots, tapes);
+    return status ? rund_raise(status, "") : Py_NewRef(Py_None);
 }
 
 static PyObject *call_function(source *self, PyObject *job, int unused) {

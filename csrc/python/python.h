@@ -24,6 +24,10 @@ static inline bool rund_succeeded(PyObject *result) {
     return result != NULL;
 }
 
+static inline PyObject *rund_no_memory(void) {
+    return PyErr_Format(PyExc_MemoryError, "there is no room in memory for what this call needs");
+}
+
 /* ---- source.c: the type Source, which rund_bitgen/_core/source.py describes ---- */
 
 typedef struct rund_source_object {
@@ -33,9 +37,11 @@ typedef struct rund_source_object {
     Py_ssize_t threads;    /* the same, as a number */
     PyObject *keeper;      /* whatever keeps the memory of `slots` alive */
     int64_t *indices;      /* those of a view, which it owns */
+    int64_t time;          /* on its bank's clock, when this view was made or last used */
+    bool used;             /* for anything but the right side of an assignment */
+    void *bank_memory;     /* if it made a bank */
     PyObject *borrower;    /* a NumPy generator that reads a substream of ours */
     const rund_slot *slot; /* the slot that a generator has passed for the current call */
-    int64_t *taken; /* if it is not NULL, a draw of values writes here how many slots it took */
     /* An engine, or a whole bank of branches, is its own owner and that of all its views. It holds
        the rest for them. */
     struct rund_source_object *owner;
@@ -47,10 +53,18 @@ typedef struct rund_source_object {
     bitgen_t callbacks;  /* what its `capsule` points to */
 } rund_source_object;
 
-/* Returns the type. */
-PyObject *rund_make_source_type(void);
+/* Returns the type, which has these methods, and this function for a subscript. */
+PyObject *rund_make_source_type(PyMethodDef *methods, binaryfunc subscript);
 /* The object as a source that is ready for use, or else NULL and an error. */
 rund_source_object *rund_as_source(PyObject *object);
+
+/* Notes that a view has been used, and so means the tapes that it shows now. */
+static inline void rund_note_use(rund_source_object *source) {
+    if (source->slots.groups && source->owner != source) {
+        source->time = rund_bank_of(source->slots.groups)->clock;
+        source->used = true;
+    }
+}
 
 bool rund_lock(rund_source_object *source);
 /* Passes on a result, or a failure. */
@@ -60,16 +74,10 @@ PyObject *rund_unlock(rund_source_object *source, PyObject *result);
 PyObject *rund_get_shared(rund_source_object *owner, PyObject **field);
 void rund_set_shared(rund_source_object *owner, PyObject **field, PyObject *value);
 
-/* ---- jobs.c: source[name, *arguments], where that tuple is the job ---- */
+/* ---- all_or_nothing.c: what the jobs share. A job is a tuple, (name, *arguments). ---- */
 
 /* Does a job, with the lock held. `variant` tells apart the jobs that share a function. */
 typedef PyObject *rund_job_function(rund_source_object *source, PyObject *job, int variant);
-
-bool rund_name_jobs(void);
-PyObject *rund_do_job(PyObject *source, PyObject *job);
-/* The methods `unwatched` and `try_call`. */
-PyObject *rund_do_unwatched(PyObject *source, PyObject *job);
-PyObject *rund_try_call(PyObject *source, PyObject *job);
 
 /* Runs a function that may move the source, and puts the source back if it fails. */
 PyObject *rund_atomically(rund_source_object *source, rund_job_function *function, PyObject *job,
@@ -82,6 +90,8 @@ PyObject *rund_commit(rund_source_object *source, const int64_t *counts, size_t 
                       PyObject *result);
 /* Sets the exception for a status, and returns NULL. */
 PyObject *rund_raise(rund_status status, const char *bad_parameter);
+/* The job is (name, function, *arguments). This calls it, with `first` before them if not NULL. */
+PyObject *rund_call_function(PyObject *job, PyObject *first);
 
 /* ---- draws.c and moves.c: the jobs ---- */
 
@@ -97,8 +107,14 @@ enum { RUND_PERMUTATION = -1 }; /* a shuffle of a fresh range */
    with no error, and sets *bad_row to the first branch to blame, or to -1. */
 PyObject *rund_call_if_valid(rund_source_object *source, PyObject *job, int variant,
                              int64_t *bad_row);
-/* The job is (name, function, *arguments). This calls it, with `first` before them if not NULL. */
-PyObject *rund_call_function(PyObject *job, PyObject *first);
+
+/* ---- jobs.c: source[name, *arguments] ---- */
+
+bool rund_name_jobs(void);
+PyObject *rund_do_job(PyObject *source, PyObject *job);
+/* The methods `unwatched` and `try_call`. */
+PyObject *rund_do_unwatched(PyObject *source, PyObject *job);
+PyObject *rund_try_call(PyObject *source, PyObject *job);
 
 /* ---- methods.c and views.c: what neither draws nor moves ---- */
 

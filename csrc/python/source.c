@@ -94,19 +94,20 @@ void rund_set_shared(source *owner, PyObject **field, PyObject *value) {
 
 /* ---- Making one ---- */
 
-/* Room for a bank, from the start of a cache line. NumPy asks for huge pages where they help. */
+/* Room for a bank. NumPy asks for huge pages where they help. */
 static bool make_bank(source *self) {
     size_t groups = ((size_t)self->slots.count + RUND_GROUP - 1) / RUND_GROUP;
     if (groups < NPY_MAX_INTP / sizeof(rund_group) - 1)
-        self->keeper = PyArray_EMPTY(1, &(npy_intp){(npy_intp)(groups * sizeof(rund_group) + 64)},
-                                     NPY_UINT8, 0);
+        self->keeper = PyArray_EMPTY(
+            1, &(npy_intp){(npy_intp)(groups * sizeof(rund_group) + RUND_BANK_OVERHEAD)}, NPY_UINT8,
+            0);
     if (!self->keeper) {
         PyErr_Format(PyExc_MemoryError, "%lld branches of 40 bytes do not fit in memory",
                      (long long)self->slots.count);
         return false;
     }
-    char *memory = PyArray_BYTES((PyArrayObject *)self->keeper);
-    self->slots.groups = (rund_group *)(memory + (0 - (uintptr_t)memory) % 64);
+    self->bank_memory = PyArray_DATA((PyArrayObject *)self->keeper);
+    self->slots.groups = rund_open_bank(self->bank_memory, self->slots.count);
     return true;
 }
 
@@ -134,6 +135,7 @@ static int initialise(PyObject *object, PyObject *arguments, PyObject *keywords)
     self->workers = workers ? Py_NewRef(workers) : PyLong_FromLong(1);
     self->threads = PyNumber_AsSsize_t(self->workers, NULL);
     self->single = branches < 0;
+    self->time = INT64_MAX; /* a whole bank is never stale */
     self->keeper = Py_XNewRef(offsets ? offsets : keeper);
     self->slots = (rund_source){.engine = (rund_engine *)(uintptr_t)engine,
                                 .groups = (rund_group *)(uintptr_t)groups,
@@ -154,7 +156,7 @@ static int initialise(PyObject *object, PyObject *arguments, PyObject *keywords)
     }
     if (self->single && !engine &&
         !(self->slots.engine = self->engine = PyMem_Calloc(1, sizeof *self->engine))) {
-        PyErr_NoMemory();
+        rund_no_memory();
         return -1;
     }
     if ((!self->single && !groups && !make_bank(self)) ||
@@ -176,6 +178,8 @@ static void deallocate(PyObject *object) {
                         self->notes,
                         self->watcher,
                         self->owner == self ? NULL : (PyObject *)self->owner};
+    if (self->bank_memory)
+        rund_close_bank(self->bank_memory, 0, NULL);
     for (size_t i = 0; i < sizeof held / sizeof *held; i++)
         Py_XDECREF(held[i]);
     PyMem_Free(self->indices);
@@ -205,15 +209,22 @@ static int set_owners(PyObject *object, PyObject *value, void *offset) {
 }
 
 static PyStructSequence_Field field_names[] = {
-    {"engine", NULL}, {"groups", NULL},  {"start", NULL},   {"step", NULL},
-    {"count", NULL},  {"indices", NULL}, {"workers", NULL}, {NULL, NULL}};
+    {"engine", NULL},  {"groups", NULL},  {"start", NULL}, {"step", NULL}, {"count", NULL},
+    {"indices", NULL}, {"workers", NULL}, {"time", NULL},  {"used", NULL}, {NULL, NULL}};
 
 static PyObject *get_fields(PyObject *object, void *unused) {
     (void)unused;
-    const rund_source *s = &((source *)object)->slots;
-    long long values[] = {
-        (intptr_t)s->engine,  (intptr_t)s->groups,        s->start, s->step, s->count,
-        (intptr_t)s->indices, ((source *)object)->threads};
+    source *self = (source *)object;
+    const rund_source *s = &self->slots;
+    long long values[] = {(intptr_t)s->engine,
+                          (intptr_t)s->groups,
+                          s->start,
+                          s->step,
+                          s->count,
+                          (intptr_t)s->indices,
+                          self->threads,
+                          self->time,
+                          (intptr_t)&self->used};
     PyObject *fields = PyStructSequence_New(fields_type);
     for (Py_ssize_t i = 0; fields && field_names[i].name; i++) {
         PyObject *number = PyLong_FromLongLong(values[i]);
@@ -254,14 +265,16 @@ static PyObject *get_each(PyObject *object, void *which) {
         Py_XDECREF(array);
         return NULL;
     }
+    if (*(reader **)which != rund_numbers)
+        rund_note_use(self);
     (*(reader **)which)(&self->slots, self->single ? &one : PyArray_DATA((PyArrayObject *)array));
     if (self->single)
         Py_DECREF(array);
     return rund_unlock(self, self->single ? PyLong_FromLongLong(one) : array);
 }
 
-PyObject *rund_make_source_type(void) {
-    static PyStructSequence_Desc fields = {"rund_bitgen._core.Fields", NULL, field_names, 7};
+PyObject *rund_make_source_type(PyMethodDef *methods, binaryfunc subscript) {
+    static PyStructSequence_Desc fields = {"rund_bitgen._core.Fields", NULL, field_names, 9};
     PyObject *threads = PyImport_ImportModule("_thread");
     lock_type = threads ? PyObject_GetAttrString(threads, "RLock") : NULL;
     Py_XDECREF(threads);
@@ -273,6 +286,8 @@ PyObject *rund_make_source_type(void) {
         {"workers", T_OBJECT_EX, offsetof(source, workers), READONLY, NULL},
         {"single", T_BOOL, offsetof(source, single), READONLY, NULL},
         {"count", T_LONGLONG, offsetof(source, slots.count), READONLY, NULL},
+        {"time", T_LONGLONG, offsetof(source, time), 0, NULL},
+        {"used", T_BOOL, offsetof(source, used), 0, NULL},
         {NULL, 0, 0, 0, NULL}};
     static PyGetSetDef attributes[] = {
         {"owner", get_owners, NULL, NULL, (void *)offsetof(source, owner)},
@@ -289,11 +304,11 @@ PyObject *rund_make_source_type(void) {
         {NULL, NULL, NULL, NULL, NULL}};
     PyType_Slot slots[] = {{Py_tp_members, members},
                            {Py_tp_getset, attributes},
-                           {Py_tp_methods, rund_source_methods},
+                           {Py_tp_methods, methods},
                            {Py_tp_new, (void *)PyType_GenericNew},
                            {Py_tp_init, (void *)initialise},
                            {Py_tp_dealloc, (void *)deallocate},
-                           {Py_mp_subscript, (void *)rund_do_job},
+                           {Py_mp_subscript, (void *)subscript},
                            {0, NULL}};
     PyType_Spec spec = {"rund_bitgen._core.Source", sizeof(source), 0,
                         Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE, slots};

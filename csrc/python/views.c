@@ -17,8 +17,7 @@ static PyObject *new_view(const rund_source_object *source, rund_source slots, i
     view->workers = Py_NewRef(source->workers);
     view->threads = source->threads;
     view->owner = (rund_source_object *)Py_NewRef((PyObject *)source->owner);
-    /* A bank's notes are of tapes that older views may still ask for; see rund_bitgen/_banks.py. */
-    rund_set_shared(view->owner, &view->owner->notes, NULL);
+    view->time = rund_bank_of(slots.groups)->clock;
     return (PyObject *)view;
 }
 
@@ -48,7 +47,7 @@ static PyObject *by_slice(const rund_source_object *source, PyObject *slice) {
     int64_t *places = new_places((size_t)count);
     for (Py_ssize_t i = 0; places && i < count; i++)
         places[i] = start + i * step;
-    return places ? view_of_places(source, places, (size_t)count) : PyErr_NoMemory();
+    return places ? view_of_places(source, places, (size_t)count) : rund_no_memory();
 }
 
 /* From a copy of the mask, which another thread could change between the count and the list. */
@@ -58,7 +57,7 @@ static PyObject *by_mask(const rund_source_object *source, PyArrayObject *mask) 
     npy_intp stride = PyArray_STRIDE(mask, 0);
     uint8_t *restrict copy = PyMem_Malloc(length + 1);
     if (!copy)
-        return PyErr_NoMemory();
+        return rund_no_memory();
     if (stride == 1)
         memcpy(copy, data, length);
     for (size_t i = 0; stride != 1 && i < length; i++)
@@ -73,7 +72,7 @@ static PyObject *by_mask(const rund_source_object *source, PyArrayObject *mask) 
     if (places)
         rund_list_chosen(copy, length, (uint64_t *)places);
     PyMem_Free(copy);
-    return places ? view_of_places(source, places, count) : PyErr_NoMemory();
+    return places ? view_of_places(source, places, count) : rund_no_memory();
 }
 
 static PyObject *by_places(const rund_source_object *source, PyArrayObject *array) {
@@ -83,7 +82,7 @@ static PyObject *by_places(const rund_source_object *source, PyArrayObject *arra
     int64_t *places = new_places(count);
     return places ? view_of_places(
                         source, memcpy(places, PyArray_DATA(array), count * sizeof *places), count)
-                  : PyErr_NoMemory();
+                  : rund_no_memory();
 }
 
 PyObject *rund_view(rund_source_object *source, PyObject *index, bool checked) {
@@ -92,6 +91,7 @@ PyObject *rund_view(rund_source_object *source, PyObject *index, bool checked) {
     if (source->single)
         return PyErr_Format(PyExc_TypeError,
                             "a single branch has no length, and cannot be indexed");
+    rund_note_use(source);
     if (PyLong_CheckExact(index)) {
         int overflow;
         long long place = PyLong_AsLongLongAndOverflow(index, &overflow);

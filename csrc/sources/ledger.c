@@ -39,7 +39,6 @@ struct rund_ledger {
     int32_t *table;                       /* of tapes, by key */
     size_t table_size;
     bool drew_values, came_back;
-    size_t guess; /* the tape after the last one found, since views keep their order */
 };
 
 #define RECORDS ((record *)ledger->records.items)
@@ -74,7 +73,7 @@ static bool reserve(list *list, size_t more, size_t size) {
     return items != NULL;
 }
 
-RUND_INLINE int32_t *place_of(const rund_ledger *ledger, uint64_t key) {
+static inline int32_t *place_of(const rund_ledger *ledger, uint64_t key) {
     size_t at = (size_t)(key * RUND_GOLDEN >> 32), mask = ledger->table_size - 1;
     while (ledger->table[at & mask] != NONE && TAPES[ledger->table[at & mask]].key != key)
         at++;
@@ -107,7 +106,7 @@ typedef struct {
 } stand;
 
 /* Only the generator that a block began with can have a small engine, so that needs no key. */
-RUND_INLINE stand stand_at(const void *address, int64_t branch) {
+static inline stand stand_at(const void *address, int64_t branch) {
     if (branch == NONE) {
         const rund_engine *g = address;
         rund_u128 b = (g->direction > 0 ? g->ahead : g->behind).increment;
@@ -118,26 +117,23 @@ RUND_INLINE stand stand_at(const void *address, int64_t branch) {
     return (stand){address, branch, (t.b_low | 1) ^ t.b_high, (uint64_t)t.position, t.b_low & 1};
 }
 
-RUND_INLINE stand stand_in(const rund_source *source, size_t i) {
+static inline stand stand_in(const rund_source *source, size_t i) {
     return source->engine ? stand_at(source->engine, NONE)
                           : stand_at(rund_branch_in_view(source, i), rund_view_at(source, i));
 }
 
-/* Adds it if it is new, for which there must be room. */
-RUND_INLINE tape *tape_for(rund_ledger *ledger, uint64_t key) {
-    if (RUND_LIKELY(ledger->guess < ledger->tapes.count && TAPES[ledger->guess].key == key))
-        return &TAPES[ledger->guess++];
+/* Finds the tape with a key, or adds it. The caller has reserved room for that. */
+static inline tape *tape_for(rund_ledger *ledger, uint64_t key) {
     int32_t *place = place_of(ledger, key);
     if (*place == NONE) {
         *place = (int32_t)ledger->tapes.count++;
         TAPES[*place] = (tape){key, NONE, NONE, NONE, FIRST_RUN, NULL, NONE};
     }
-    ledger->guess = (size_t)*place + 1;
     return &TAPES[*place];
 }
 
-/* The same, for one that is seen where it lives. */
-RUND_INLINE tape *tape_seen(rund_ledger *ledger, stand now) {
+/* The same, and it notes where the tape now lives, for the audit. */
+static inline tape *tape_seen(rund_ledger *ledger, stand now) {
     tape *tape = tape_for(ledger, now.key);
     tape->address = now.address;
     tape->branch = now.branch;
@@ -150,7 +146,7 @@ RUND_INLINE tape *tape_seen(rund_ledger *ledger, stand now) {
 static bool is_below(uint64_t p, uint64_t q) { return (p - q) >> 63; }
 
 /* The last record that starts below a position. If there is none, the finger is on the first. */
-RUND_INLINE int32_t last_below(const rund_ledger *ledger, tape *tape, uint64_t position) {
+static inline int32_t last_below(const rund_ledger *ledger, tape *tape, uint64_t position) {
     int32_t at = tape->finger;
     if (at == NONE)
         return NONE;
@@ -162,9 +158,10 @@ RUND_INLINE int32_t last_below(const rund_ledger *ledger, tape *tape, uint64_t p
     return is_below(RECORDS[at].start, position) ? at : NONE;
 }
 
-/* In place of any that it overlaps. `before` is the last record that starts below its end. */
-RUND_INLINE void add_record(rund_ledger *ledger, tape *tape, record fresh, int32_t before,
-                            bool to_first_run) {
+/* Adds a record to a tape, in place of any that it overlaps. `before` is the last record that
+ * starts below its end. */
+static inline void add_record(rund_ledger *ledger, tape *tape, record fresh, int32_t before,
+                              bool to_first_run) {
     int32_t number = (int32_t)ledger->records.count++;
     fresh.before = before;
     fresh.after = fresh.before == NONE ? tape->finger : RECORDS[fresh.before].after;
@@ -195,8 +192,8 @@ static bool are_close(const double *old, const double *fresh, size_t count, doub
     return true;
 }
 
-RUND_INLINE rund_finding compare(const rund_ledger *ledger, const record *old, const record *fresh,
-                                 const rund_entry *call, double rtol) {
+static inline rund_finding compare(const rund_ledger *ledger, const record *old,
+                                   const record *fresh, const rund_entry *call, double rtol) {
     const rund_entry *first = &CALLS[old->call];
     if (old->start != fresh->start || old->end != fresh->end)
         return RUND_OTHER_SLOTS;
@@ -208,7 +205,7 @@ RUND_INLINE rund_finding compare(const rund_ledger *ledger, const record *old, c
         return RUND_SOUND;
     const rund_value *p = (const rund_value *)first->values + (size_t)old->element * call->width;
     const rund_value *q = (const rund_value *)call->values + (size_t)fresh->element * call->width;
-    bool equal = call->width == 1 ? p->word == q->word : !memcmp(p, q, call->width * sizeof *p);
+    bool equal = !memcmp(p, q, call->width * sizeof *p);
     return equal || (call->kind == 'd' && are_close(&p->real, &q->real, call->width, rtol))
                ? RUND_SOUND
                : RUND_OTHER_RESULT;
@@ -217,8 +214,8 @@ RUND_INLINE rund_finding compare(const rund_ledger *ledger, const record *old, c
 /* Whether a forward call draws again just what an earlier one did, which was not undone since.
    Two branches of a view may be copies of one tape, so the earlier record may be of this very call.
  */
-RUND_INLINE bool repeats(const rund_ledger *ledger, int32_t earlier, const record *fresh,
-                         const rund_entry *call, double rtol) {
+static inline bool repeats(const rund_ledger *ledger, int32_t earlier, const record *fresh,
+                           const rund_entry *call, double rtol) {
     return earlier != NONE && RECORDS[earlier].call != fresh->call &&
            RECORDS[earlier].start == fresh->start && RECORDS[earlier].outcome != UNDONE &&
            !compare(ledger, &RECORDS[earlier], fresh, call, rtol);
@@ -233,10 +230,11 @@ static bool has_text(const rund_ledger *ledger, const tape *tape, int64_t text) 
     return false;
 }
 
-/* Each of these two sets the record that the call is judged by. */
+/* Each of these two sets *partner to the earlier record that the call must match. */
 
-RUND_INLINE rund_finding judge_backwards(const rund_ledger *ledger, tape *tape, const record *fresh,
-                                         const rund_entry *call, double rtol, int32_t *partner) {
+static inline rund_finding judge_backwards(const rund_ledger *ledger, tape *tape,
+                                           const record *fresh, const rund_entry *call, double rtol,
+                                           int32_t *partner) {
     int32_t at = last_below(ledger, tape, fresh->end);
     if (at == NONE || !is_below(fresh->start, RECORDS[at].end))
         return RUND_UNDRAWN;
@@ -248,9 +246,9 @@ RUND_INLINE rund_finding judge_backwards(const rund_ledger *ledger, tape *tape, 
 }
 
 /* A replay may seek, so its partner is the next call that began at the same slot. */
-RUND_INLINE rund_finding judge_replay(const rund_ledger *ledger, const tape *tape,
-                                      const record *fresh, const rund_entry *call, double rtol,
-                                      int32_t *partner) {
+static inline rund_finding judge_replay(const rund_ledger *ledger, const tape *tape,
+                                        const record *fresh, const rund_entry *call, double rtol,
+                                        int32_t *partner) {
     for (int lap = 0; lap < 2; lap++)
         for (int32_t at = lap ? tape->first : tape->next; at != NONE; at = RECORDS[at].later)
             if (RECORDS[at].start == fresh->start)
@@ -259,14 +257,15 @@ RUND_INLINE rund_finding judge_replay(const rund_ledger *ledger, const tape *tap
     return RUND_OTHER_RUN;
 }
 
-RUND_INLINE void describe(const rund_ledger *ledger, int64_t branch, const record *fresh,
-                          int32_t partner, rund_report *report) {
+static inline void describe(const rund_ledger *ledger, int64_t branch, const record *fresh,
+                            int32_t partner, rund_report *report) {
     record old = partner == NONE ? (record){.call = NONE} : RECORDS[partner];
     *report = (rund_report){branch,   (int64_t)fresh->start, (int64_t)fresh->end,
                             old.call, (int64_t)old.start,    (int64_t)old.end};
 }
 
-RUND_INLINE record record_for(const rund_ledger *ledger, stand now, int64_t count, size_t element) {
+static inline record record_for(const rund_ledger *ledger, stand now, int64_t count,
+                                size_t element) {
     uint64_t start = now.position - (now.forwards ? (uint64_t)count : 0);
     return (record){start,
                     start + (uint64_t)count,
@@ -278,11 +277,17 @@ RUND_INLINE record record_for(const rund_ledger *ledger, stand now, int64_t coun
                     OPEN};
 }
 
-/* Judges a call on every tape, and only then enters it. The lists have room for it. */
-RUND_INLINE rund_finding judge_and_enter(rund_ledger *restrict ledger, const rund_source source,
-                                         const int64_t *counts, size_t step, const rund_entry call,
-                                         double rtol, rund_report *report) {
+/* Judges a call on every tape, and only then enters it. */
+rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *view, const int64_t *counts,
+                               size_t step, const rund_entry *entry, double rtol,
+                               rund_report *report) {
+    const rund_source source = *view;
+    const rund_entry call = *entry;
     size_t elements = (size_t)source.count;
+    if (!reserve_tapes(ledger, elements) || !reserve(&ledger->records, elements, sizeof(record)) ||
+        !reserve(&ledger->calls, 1, sizeof call) ||
+        !reserve(&ledger->partners, elements, sizeof(int32_t)))
+        return RUND_LEDGER_FULL;
     int32_t *partners = ledger->partners.items;
     bool any_forwards = false, any_partner = false;
     for (size_t i = 0; i < elements; i++) {
@@ -331,23 +336,6 @@ RUND_INLINE rund_finding judge_and_enter(rund_ledger *restrict ledger, const run
     ledger->drew_values |= !call.is_branching;
     CALLS[ledger->calls.count++] = call;
     return RUND_ENTERED;
-}
-
-rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *view, const int64_t *counts,
-                               size_t step, const rund_entry *entry, double rtol,
-                               rund_report *report) {
-    size_t elements = (size_t)view->count;
-    if (!reserve_tapes(ledger, elements) || !reserve(&ledger->records, elements, sizeof(record)) ||
-        !reserve(&ledger->calls, 1, sizeof *entry) ||
-        !reserve(&ledger->partners, elements, sizeof(int32_t)))
-        return RUND_LEDGER_FULL;
-    if (view->engine || view->indices || view->step != 1 || step)
-        return judge_and_enter(ledger, *view, counts, step, *entry, rtol, report);
-    /* The same, with the facts of the commonest case made plain to the compiler. Compiling the loop
-       in this way takes up to a tenth off a checked draw from 1,000 branches. */
-    rund_source run = {
-        .groups = view->groups, .start = view->start, .step = 1, .count = view->count};
-    return judge_and_enter(ledger, run, &(int64_t){*counts}, 0, *entry, rtol, report);
 }
 
 rund_finding rund_ledger_begin_runs(rund_ledger *ledger, const rund_source *source,

@@ -44,12 +44,14 @@ class ReversibleBitGenerator(BitGenerator):
     @property
     def seed_seq(self) -> ISeedSequence:
         """The seed sequence, which `spawn` uses."""
-        with self.lock:
-            if self._seeds is None:
-                self._seeds = self._engine.origin
-            if isinstance(self._seeds, int):
-                self._seeds = SeedSequence(self._seeds)
-            return self._seeds
+        return self._engine.call_locked(self._made_seed_seq)
+
+    def _made_seed_seq(self) -> ISeedSequence:
+        if self._seeds is None:
+            self._seeds = self._engine.origin
+        if isinstance(self._seeds, int):
+            self._seeds = SeedSequence(self._seeds)
+        return self._seeds
 
     _seed_seq = seed_seq  # where Dask and SciPy look
 
@@ -110,11 +112,9 @@ class ReversibleBitGenerator(BitGenerator):
     def spawn(self, n_children: int) -> list[Self]:
         """Return fresh children with the same recurrence, facing forwards at position 0."""
         n_children = below("n_children", n_children, 2**31)
-        with self.lock:
-            seed_seq = self.seed_seq
-            if not isinstance(seed_seq, ISpawnableSeedSequence):
-                raise TypeError(f"a {type(seed_seq).__name__} cannot spawn; use a SeedSequence")
-            return [self._child(child) for child in seed_seq.spawn(n_children)]
+        if not isinstance(seed_seq := self.seed_seq, ISpawnableSeedSequence):
+            raise TypeError(f"a {type(seed_seq).__name__} cannot spawn; use a SeedSequence")
+        return [*map(self._child, self._engine.call_locked(seed_seq.spawn, n_children))]
 
     def random_raw(self, size: Any = None, output: bool = True) -> Any:
         """Return the raw output of the next slot, or a uint64 array of shape `size`.
@@ -141,8 +141,8 @@ class ReversibleBitGenerator(BitGenerator):
         self._engine.load(self._read(value))
 
     def __reduce__(self) -> Any:
-        with self.lock:
-            return restore, (type(self), self.state, seeds.saved(self.seed_seq), vars(self))
+        saved = self._engine.call_locked(lambda: (self.state, seeds.saved(self.seed_seq)))
+        return restore, (type(self), *saved, vars(self))
 
     def __getstate__(self) -> Any:
         return self.state, self.seed_seq

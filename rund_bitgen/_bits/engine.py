@@ -71,13 +71,15 @@ class Engine(Source):
 
     def snapshot(self) -> State:
         """Return the whole state."""
-        with self.lock:
-            probe = engines.new_engine(self._struct[0])
-            if probe.direction < 0:
-                engines.reverse(probe)
-            engines.jump(probe, -_lead(probe))
-            recurrence = self._notes.recurrence or Recurrence128(from_halves(probe.ahead.increment))
-            return State(recurrence, probe.x, probe.y, self.direction, self.position)
+        return self.call_locked(self._snapshot)
+
+    def _snapshot(self) -> State:
+        probe = engines.new_engine(self._struct[0])
+        if (direction := probe.direction) < 0:
+            engines.reverse(probe)
+        engines.jump(probe, -_lead(probe))
+        recurrence = self._notes.recurrence or Recurrence128(from_halves(probe.ahead.increment))
+        return State(recurrence, probe.x, probe.y, direction, self.position_unlocked())
 
     @classmethod
     def at(cls, state: State) -> Self:
@@ -88,9 +90,11 @@ class Engine(Source):
 
     def copy(self) -> Self:
         """Return a new engine with the same state."""
+        return self.call_locked(self._copy)
+
+    def _copy(self) -> Self:
         engine = type(self)()
-        with self.lock:
-            engine._struct[0], engine.notes = self._struct[0], self.notes
+        engine._struct[0], engine.notes = self._struct[0], self.notes
         return engine
 
     @property
@@ -101,14 +105,12 @@ class Engine(Source):
     @property
     def period(self) -> int:
         """The slots after which the tape repeats."""
-        with self.lock:
-            return int(self._struct.m or 2**64) ** 2
+        return int(self.call_locked(getattr, self._struct, "m") or 2**64) ** 2
 
     @property
     def direction(self) -> int:
         """+1 forwards, or -1 backwards."""
-        with self.lock:
-            direction: int = self._struct.direction
+        direction: int = self.directions
         return direction
 
     @direction.setter
@@ -118,12 +120,10 @@ class Engine(Source):
     @property
     def position(self) -> int:
         """Net slots passed."""
-        with self.lock:
-            return self.position_unlocked
+        return self.call_locked(self.position_unlocked)
 
-    @property
     def position_unlocked(self) -> int:
-        """The same, for a caller that holds the lock, or must not wait for it."""
+        """Return the same, for a caller that holds the lock, or must not wait for it."""
         struct = self._struct
         jumped = (from_halves(struct.jumped) ^ 2**127) - 2**127
         position: int = self._notes.distant + jumped + struct.direction * struct.odometer
@@ -155,10 +155,10 @@ class Engine(Source):
         self["atomic", self._seek, integer("p", p)]
 
     def _advance(self, n: int) -> None:
-        self._seek(self.position_unlocked + n * self._struct.direction)
+        self._seek(self.position_unlocked() + n * self._struct.direction)
 
     def _seek(self, position: int) -> None:
-        engines.jump(self._struct, (position - self.position_unlocked) % self.period)
+        engines.jump(self._struct, (position - self.position_unlocked()) % self.period)
         self._set_position(position)
 
     def raws(self, size: Any) -> Any:

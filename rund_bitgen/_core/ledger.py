@@ -11,8 +11,8 @@ from .source import Source
 
 Counts = int | NDArray[np.int64]  # the slots that a call took from each tape
 
+NO_ROOM = "checking() has no room for its record: check a smaller run"
 _SOURCE, _BYTES = ffi.typeof("rund_source *"), ffi.typeof("char[]")
-_enter, _ENTERED = lib.rund_ledger_enter, lib.RUND_ENTERED
 memory_of = partial(ffi.from_buffer, _BYTES)  # an array's, which it keeps alive
 _FINDINGS = ffi.typeof("rund_finding").elements
 
@@ -34,12 +34,11 @@ class Ledger:
 
     def __init__(self) -> None:
         if not (native := lib.rund_ledger_new()):
-            raise MemoryError
+            raise MemoryError(NO_ROOM)
         self._native = ffi.gc(native, lib.rund_ledger_free)
         self._report, self._entry = ffi.new("rund_report *"), ffi.new("rund_entry *")
         self._count, self._length = ffi.new("int64_t *"), lib.rund_ledger_calls(native)
         self._calls: list[tuple[Any, tuple[Any, ...]]] = []  # each one's note, and its entry
-        self._latest: tuple[Source | None, Any] = None, None  # a source, and C's pointer to it
 
     def __len__(self) -> int:
         return int(self._length[0])
@@ -59,10 +58,11 @@ class Ledger:
         # In the place of C's next number, so that no interruption can put the two out of step.
         self._calls[self._length[0] :] = [(note, entry)]
         each, step = self._each(counts)
-        if source is not self._latest[0]:  # a cast at every call would add about 7%
-            self._latest = source, ffi.cast(_SOURCE, source.address)
-        status = _enter(self._native, self._latest[1], each, step, self._entry, rtol, self._report)
-        if status == _ENTERED:
+        view = ffi.cast(_SOURCE, source.address)
+        status = lib.rund_ledger_enter(
+            self._native, view, each, step, self._entry, rtol, self._report
+        )
+        if status == lib.RUND_ENTERED:
             return True
         return self._finding(status) if status else False
 
@@ -100,6 +100,6 @@ class Ledger:
 
     def _finding(self, status: int) -> Finding:
         if status == lib.RUND_LEDGER_FULL:
-            raise MemoryError("checking() has no room for its record: check a smaller run")
+            raise MemoryError(NO_ROOM)
         numbers = (getattr(self._report, field) for field in Finding._fields[1:])
         return Finding(_FINDINGS[status].removeprefix("RUND_"), *numbers)

@@ -8,10 +8,14 @@ from .table import DISTRIBUTIONS
 
 FUNCTIONS = ["move", "move_engine", "move_branch", "positions", "directions"]
 FUNCTIONS += ["draw_values", "draw_flat_call", "draw_branches", "draw_generator"]
-FUNCTIONS += ["save_tapes", "load_tapes", "path_open", "path_answer", "takes", "value_at"]
+FUNCTIONS += ["path_open", "path_answer", "takes", "value_at"]
 FUNCTIONS += ["numbers", "copy_branches", "check_distinct", "start_branch_at", "poll_signals"]
+FUNCTIONS += ["open_bank", "close_bank", "tapes_to_assign", "assign_tapes"]
 
 ENGINE_BYTES: int = ffi.sizeof("rund_engine")
+# Where a bank's clock lies, in words from its first group.
+CLOCK: int = (ffi.offsetof("rund_bank", "clock") - ffi.sizeof("rund_bank")) // 8
+STALE_VIEW = text(lib.rund_stale_view_message)
 SOURCE_DIGEST = text(lib.rund_source_digest)
 
 
@@ -30,6 +34,11 @@ def symbols() -> dict[str, int]:
 def numbers_at(address: int, count: int) -> NDArray[np.int64]:
     """Return a copy of the int64s that jitted code has at an address."""
     return np.frombuffer(ffi.buffer(ffi.cast("char *", address), 8 * count), np.int64).copy()
+
+
+def flag_at(address: int) -> bool:
+    """Return the flag that jitted code has at an address."""
+    return bool(ffi.cast("uint8_t *", address)[0])
 
 
 def constant(name: str) -> int:

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
         count: int  # type: ignore[assignment]
         indices: int
         workers: int
+        time: int
+        used: int  # the address of that flag
 
     class Source:
         """Where slots come from: an engine, or some branches, under a lock.
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
         "branches", bank, counts          Takes so many slots, given likewise, to start a new bank.
         "generator", engine               Takes one slot, to start a new engine.
         "load", words                     Overwrites each tape with five of the words.
+        "assign", words                   The same, as an assignment, which makes views stale.
         "atomic", function, *arguments    Calls a function that may move the source.
         "borrow", function, *arguments    The same, with one of NumPy's generators on the next
                                           slot's substream as its first argument.
@@ -59,6 +62,9 @@ if TYPE_CHECKING:
         workers: int
         single: bool  # a generator or one branch, whose results have no axis for the branches
         count: int
+        # Of a view, for csrc/sources/assigning.c: when it was made or last used, and if used.
+        time: int
+        used: bool
         fields: Fields
         address: int  # of its `rund_source`
         engine_address: int
@@ -106,6 +112,9 @@ if TYPE_CHECKING:
         def save(self) -> NDArray[np.uint64]:
             """Return a copy of each `rund_tape`, as five words along a last axis."""
 
+        def tapes_to_assign(self) -> NDArray[np.uint64]:
+            """Return the same for the right side of an assignment, or refuse a stale view."""
+
         @staticmethod
         def shared_branch(views: "tuple[Source, ...]") -> int | None:
             """Return the number in its bank of a branch that is in two of the views, if any is."""
@@ -136,6 +145,14 @@ if TYPE_CHECKING:
 
 else:
     Source = ENTRY.Source
+
+
+def new_lock() -> Callable[..., Any]:
+    """Return what calls a function, with its arguments, under a reentrant lock of its own.
+
+    Nothing in this package uses ``with lock``, at whose edges Ctrl-C can leave a lock held.
+    """
+    return Source().call_locked
 
 
 class HasSource:

@@ -9,7 +9,7 @@ from numba.extending import NativeValue, box, unbox
 from .._bits.engine import Engine
 from .._brownian import path_in, place_of
 from .._core.engines import engine_at
-from .._core.linking import numbers_at
+from .._core.linking import flag_at, numbers_at
 from .._core.source import source_of
 from .._generator import generator_on, viewing
 from .._sources import BranchSource
@@ -51,7 +51,11 @@ def _object(label: str, parent: Any, keeper: object, identity: int, *numbers: in
         )
     else:
         bank = source_of(parent).owner
-    return viewing(bank if index is None else bank.view_of_checked(index))
+    if index is None:
+        return viewing(bank)
+    view = bank.view_of_checked(index)
+    view.time, view.used = fields["time"], flag_at(fields["used"])
+    return viewing(view)
 
 
 def call_python(pyapi: Any, function: Any, arguments: list[Any]) -> Any:

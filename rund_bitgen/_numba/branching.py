@@ -8,7 +8,7 @@ from numba.core.errors import TypingError
 from numba.core.imputils import RefType, impl_ret_borrowed, iternext_impl
 from numba.extending import lower_builtin, type_callable
 
-from .._core.linking import ENGINE_BYTES
+from .._core.linking import ENGINE_BYTES, STALE_VIEW, constant
 from .._core.source import GROUP, GROUP_BYTES
 from .._generator import ReversibleGenerator
 from . import inline
@@ -82,8 +82,11 @@ def blank_bank(code: Code, kind: Ours, count: Any) -> Any:
     """Return the fields of a new bank, whose branches are yet to be started."""
     builder = code.builder
     groups = builder.udiv(builder.add(count, WORD(GROUP - 1)), WORD(GROUP))
-    new, address = code.allocate(kind, builder.mul(groups, WORD(GROUP_BYTES)), NO_ROOM)
-    new.groups, new.step, new.count, new.workers = address, WORD(1), count, code.fields.workers
+    size = builder.add(builder.mul(groups, WORD(GROUP_BYTES)), WORD(constant("BANK_OVERHEAD")))
+    new, address = code.allocate(kind, size, NO_ROOM, "rund_close_bank")
+    new.groups = code.call("rund_open_bank", address, count, result=WORD)
+    new.step, new.count, new.workers = WORD(1), count, code.fields.workers
+    code.start_view(new, is_whole=True)
     return new
 
 
@@ -134,6 +137,8 @@ def _element(code: Code, index: Any) -> Any:
     with builder.if_then(cgutils.is_not_null(builder, fields.indices)):
         one.start = builder.load(builder.gep(code.word_at(fields.indices, 0), [index]))
     one.count, one.indices, one.identity = WORD(1), WORD(0), new_identity()
+    code.note_use()
+    code.start_view(one)
     return one._getvalue()
 
 
@@ -199,11 +204,14 @@ def _type_assignment(typing: Any) -> Any:
 
 @lower_builtin(operator.setitem, Many, types.Integer, One)
 def _set_item(context: Any, builder: Any, form: Any, values: Any) -> Any:
-    place = _indexed(Code(context, builder, BRANCHES, values[0]), form.args[1], values[1])
     other = Code(context, builder, form.args[2], values[2])
-    tape = other.words([WORD(0)] * 5)
-    other.check(other.call("rund_save_tapes", other.source(), tape), NOT_A_BRANCH)
-    place.call("rund_load_tapes", place.source(), tape)
+    used = WORD(0) if other.kind == GENERATOR else builder.zext(other.was_used(), WORD)
+    tape, view = other.words([WORD(0)] * 5), other.source(is_a_use=False)
+    status = other.call("rund_tapes_to_assign", view, other.fields.time, used, tape)
+    other.refuse_status(status, "STALE_VIEW", ValueError, STALE_VIEW)
+    other.check(status, NOT_A_BRANCH)
+    place = _indexed(Code(context, builder, BRANCHES, values[0]), form.args[1], values[1])
+    place.check(place.call("rund_assign_tapes", place.source(), tape))
     return context.get_dummy_value()
 
 

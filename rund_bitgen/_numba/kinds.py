@@ -79,8 +79,9 @@ OWNER_FIELDS = [
 ]
 
 
-# `modulus` is an engine's m, which is 0 for a Rund128 and stays so.
-TAPES_FIELDS = (*SOURCE_FIELDS, "workers", "modulus")
+# `modulus` is an engine's m, which is 0 for a Rund128 and stays so. `time` and the address `used`
+# say whether a view is stale: see csrc/sources/assigning.c.
+TAPES_FIELDS = (*SOURCE_FIELDS, "workers", "time", "used", "modulus")
 
 
 @register_model(One)

@@ -6,12 +6,13 @@ from typing import Any
 from llvmlite import binding, ir
 from numba.core import cgutils, types
 
-from .._core.linking import constant, symbols
+from .._core.linking import CLOCK, constant, symbols
 from .._core.source import GROUP, GROUP_BYTES
 from .kinds import GENERATOR, SOURCE_FIELDS, Ours
 from .patches import require_patches
 
 WORD, STATUS, REAL = ir.IntType(64), ir.IntType(32), ir.DoubleType()
+BYTE = ir.IntType(8)
 POSITION_FAULT = "a position must fit in an int64 here"
 
 for _name, _address in symbols().items():
@@ -62,14 +63,40 @@ class Code:
         data = self.context.make_array(kind)(self.context, self.builder, array).data
         return self.builder.ptrtoint(data, WORD)
 
-    def source(self) -> Any:
+    def start_view(self, view: Any, *, is_whole: bool = False) -> None:
+        """Give a new view its bank's time, and a flag that says whether it has been used.
+
+        A value has no memory of its own, so all the views from one place in the code share a flag.
+        That can only make us refuse a stale view which Python would accept.
+        """
+        builder, name = self.builder, self.builder.module.get_unique_name("rund_view_used")
+        flag = cgutils.add_global_variable(builder.module, BYTE, name)
+        flag.linkage, flag.initializer = "internal", BYTE(0)
+        view.used = builder.ptrtoint(flag, WORD)
+        view.time = WORD(2**63 - 1) if is_whole else builder.load(self.word_at(view.groups, CLOCK))
+
+    def was_used(self) -> Any:
+        """Return that flag."""
+        return self.builder.load(self.builder.inttoptr(self.fields.used, BYTE.as_pointer()))
+
+    def note_use(self) -> None:
+        """Set it. It is read first, so that the threads of a parallel loop do not fight over it."""
+        if self.kind != GENERATOR:
+            builder = self.builder
+            with cgutils.if_unlikely(builder, cgutils.is_null(builder, self.was_used())):
+                builder.store(BYTE(1), builder.inttoptr(self.fields.used, BYTE.as_pointer()))
+
+    def source(self, *, is_a_use: bool = True) -> Any:
         """Return a pointer to the `rund_source`."""
+        if is_a_use:
+            self.note_use()
         return self.words([getattr(self.fields, field) for field in SOURCE_FIELDS])
 
     def state(self) -> Any:
         """Return the address of a generator's engine, or of a single branch's x."""
         if self.kind == GENERATOR:
             return self.fields.engine
+        self.note_use()
         builder, number = self.builder, self.fields.start
         group = builder.mul(builder.udiv(number, WORD(GROUP)), WORD(GROUP_BYTES))
         lane = builder.mul(builder.urem(number, WORD(GROUP)), WORD(8))
@@ -89,14 +116,22 @@ class Code:
             self.refuse_if(wrapped, ValueError, message)
         return word
 
-    def allocate(self, kind: Ours, size: Any, message: str) -> tuple[Any, Any]:
-        """Return the fields of a new value that owns so many bytes, and their address."""
+    def allocate(self, kind: Ours, size: Any, message: str, closer: str = "") -> tuple[Any, Any]:
+        """Return the fields of a new value that owns so many bytes, and their address.
+
+        That is the start of a cache line, unless a function of the core is named to close it.
+        """
         builder, nrt, new = (
             self.builder,
             self.context.nrt,
             self.context.make_helper(self.builder, kind),
         )
-        new.meminfo = nrt.meminfo_alloc_aligned_unchecked(builder, size, 64)
+        if closer:
+            form = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, WORD, cgutils.voidptr_t])
+            close = cgutils.get_or_insert_function(builder.module, form, closer)
+            new.meminfo = nrt.meminfo_alloc_dtor_unchecked(builder, size, close)
+        else:
+            new.meminfo = nrt.meminfo_alloc_aligned_unchecked(builder, size, 64)
         self.refuse_if(cgutils.is_null(builder, new.meminfo), MemoryError, message)
         new.identity = builder.ptrtoint(new.meminfo, WORD)
         return new, builder.ptrtoint(nrt.meminfo_data(builder, new.meminfo), WORD)

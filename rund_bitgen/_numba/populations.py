@@ -13,7 +13,7 @@ from .._generator import Branches
 from .arguments import new_array
 from .branching import NO_ROOM, blank_bank
 from .identity import new_identity
-from .kinds import BRANCH, BRANCHES, GENERATOR, SOURCE_FIELDS, Many, Tapes
+from .kinds import BRANCH, BRANCHES, GENERATOR, SOURCE_FIELDS, TAPES_FIELDS, Many, Tapes
 from .members import offered
 from .motion import NUMBERS
 from .native import WORD, Code
@@ -42,6 +42,7 @@ def _masked(context: Any, builder: Any, form: Any, values: Any) -> Any:
     view.count = code.run(_chosen, types.int64(form.args[1], NUMBERS), values[1], numbers)
     view.places = context.make_array(NUMBERS)(context, builder, numbers).meminfo
     view.indices, view.identity = code.data_of(NUMBERS, numbers), new_identity()
+    code.start_view(view)
     context.nrt.incref(builder, types.MemInfoPointer(types.voidptr), view.meminfo)
     return view._getvalue()
 
@@ -138,7 +139,7 @@ def _as_many(typing: Any, part: Any) -> Any:
         if part == BRANCHES:
             return code.itself()
         view = context.make_helper(builder, BRANCHES)
-        for name in ("meminfo", "parent", "identity", *SOURCE_FIELDS, "workers"):
+        for name in ("meminfo", "parent", "identity", *TAPES_FIELDS):
             setattr(view, name, getattr(code.fields, name))
         code.itself()
         return view._getvalue()

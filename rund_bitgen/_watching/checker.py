@@ -1,9 +1,8 @@
 """The watcher that `checking` sets: it does each job, and has the ledger judge it."""
 
 import sys
-import threading
 import warnings
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from datetime import date, timedelta
 from numbers import Number
@@ -15,42 +14,47 @@ from numpy.typing import NDArray
 from .._bits.engine import Engine
 from .._checks import caller_level
 from .._core.ledger import Counts, Finding, Ledger, memory_of
-from .._core.source import Job, Source
+from .._core.source import Job, Source, new_lock
 from .._sampling.table import TABLE
 from .findings import NOTHING_UNDONE, error_for
 from .statements import Statement, Statements, written
 
-DRAW_NOTHING = {"reverse", "face", "advance", "seek", "atomic", "load"}
+DRAW_NOTHING = {"reverse", "face", "advance", "seek", "atomic", "load", "assign"}
 BRANCHING = {"branches", "generator"}
 PICKING = {"choice", "permutation", "shuffle"}
 NO_VALUES = np.empty(0, np.int64)
-KINDS: dict[np.dtype[Any], bytes] = {np.dtype(np.float64): b"d", np.dtype(np.int64): b"q"}
 
 
 class Block:
-    """All that one `checking` block knows. Its lock is taken after a source's, never before."""
+    """All that one `checking` block knows.
+
+    Its methods are called through `if_open`, which takes its lock: after a source's, never before.
+    """
 
     def __init__(self, rtol: float) -> None:
-        self.rtol, self.lock, self.is_open = rtol, threading.RLock(), True
-        self.ledger, self.statements = Ledger(), Statements()
+        self.rtol, self.ledger, self._statements = rtol, Ledger(), Statements()
+        self._locked, self._is_open = new_lock(), True
         self._owners: list[Source] = []  # which the ledger points into
         self._forward_texts: set[int] = set()
 
+    def if_open(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Call a function under the lock, unless the block has ended on another thread."""
+        return self._locked(lambda: function(*arguments) if self._is_open else None)
+
     def watch(self, source: Source, is_replay: bool) -> None:
         """Watch a source, and all that shares its owner, from now on."""
-        with self.lock:
-            if source.watcher is None and self.is_open:
-                self._owners.append(source.owner)
-                source.watcher = Checker(self)
-            if isinstance(watcher := source.watcher, Checker):
-                watcher.is_replay |= is_replay
+        if source.watcher is None:
+            self._owners.append(source.owner)
+            source.watcher = Checker(self)
+        if isinstance(watcher := source.watcher, Checker):
+            watcher.is_replay |= is_replay
 
     def judge(
         self, source: Source, job: Job, frame: Any, counts: Counts, result: Any, is_replay: bool
     ) -> None:
         """Record a call that was made from a frame, or raise what is wrong with it."""
         kind, values = _comparable(_outcome(job, result) if job[0] == "borrow" else result)
-        statement = self.statements.at(frame)
+        statement = self._statements.at(frame)
         text, width = statement.text, values.size // (source.count or 1)
         shape = _shape_mark(values.shape[not source.single :]) if values.ndim > 1 else 0
         is_known, is_branching = text in self._forward_texts, job[0] in BRANCHING
@@ -60,24 +64,24 @@ class Block:
             self._forward_texts.add(text)
         elif finding:
             raise self._error(finding, _name(job, statement), source.owner)
+        if is_branching:
+            is_again = is_replay or bool(np.any(source.directions < 0))
+            self.ledger.begin_runs(source, counts, is_replay, job[1])
+            self.watch(job[1], is_again)
 
-    def audit(self, first_call: int, *, outermost: bool, complete: bool) -> None:
-        """Look over what was drawn, at the end of a block that began with that call."""
-        with self.lock:
-            finding = self.ledger.left_behind() if outermost else None
-            if finding := finding or (self.ledger.left_open(first_call) if complete else None):
-                raise self._error(finding, "", self._owners[0])
-            is_one_way = outermost and self.ledger.is_one_way
-        if is_one_way:
-            warnings.warn(NOTHING_UNDONE, RuntimeWarning, stacklevel=caller_level())
+    def audit(self, first_call: int, outermost: bool, complete: bool) -> bool:
+        """Look over the calls from one on, as a block ends. Say whether none came back."""
+        finding = self.ledger.left_behind() if outermost else None
+        if finding := finding or (self.ledger.left_open(first_call) if complete else None):
+            raise self._error(finding, "", self._owners[0])
+        return self.ledger.is_one_way
 
     def close(self) -> None:
         """Leave the sources as they were, and free the record, which a traceback may outlive."""
-        with self.lock:
-            self.is_open = False
-            for owner in self._owners:
-                owner.watcher = None
-            del self.ledger, self.statements, self._owners
+        self._is_open = False
+        for owner in self._owners:
+            owner.watcher = None
+        del self.ledger, self._statements, self._owners
 
     def _error(self, finding: Finding, call: str, owner: Source) -> Exception:
         other = _name(*self.ledger.note_of(finding.call)) if finding.call >= 0 else ""
@@ -88,7 +92,7 @@ class Block:
 
 def _distant_part(owner: Engine) -> int:
     """Return what the ledger's positions lack, where a generator's does not fit in an int64."""
-    position = owner.position_unlocked
+    position = owner.position_unlocked()
     return position - ((position + 2**63) % 2**64 - 2**63)
 
 
@@ -122,13 +126,7 @@ class Checker:
             counts = getattr(result, "size", 1) // (source.count or 1)
         else:
             counts = job[2] if name == "branches" else 1
-        is_replay = name in BRANCHING and (self.is_replay or bool(np.any(source.directions < 0)))
-        with block.lock:
-            if block.is_open:
-                block.judge(source, job, sys._getframe(1), counts, result, self.is_replay)
-            if block.is_open and name in BRANCHING:
-                block.ledger.begin_runs(source, counts, self.is_replay, job[1])
-                block.watch(job[1], is_replay)
+        block.if_open(block.judge, source, job, sys._getframe(1), counts, result, self.is_replay)
         if judged is job:
             return result
         source.unwatched(("advance", -1))
@@ -176,8 +174,6 @@ def _outcome(job: Job, result: Any) -> Any:
 
 def _comparable(result: Any) -> tuple[bytes, NDArray[Any]]:
     """Return a letter for the kind of a result, and a copy of it in 64-bit numbers."""
-    if type(result) is np.ndarray and (letter := KINDS.get(result.dtype)):
-        return letter, result.copy()
     if result is None:
         return b"b", NO_VALUES
     kind = result.dtype.kind if isinstance(result, np.ndarray | np.generic) else "O"
@@ -204,27 +200,28 @@ def checked(source: Source, rtol: float, complete: bool) -> Iterator[None]:
     """Watch a source. Inside another block that covers it, the record is that block's."""
     if isinstance(watcher := source.watcher, Checker):
         block = watcher.block
-        with block.lock:
-            outer, first_call = block.rtol, len(block.ledger) if block.is_open else 0
+        outer, first_call = block.rtol, block.if_open(lambda: len(block.ledger))
         try:
             block.rtol = rtol
             yield
-            with block.lock:
-                if block.is_open:
-                    block.audit(first_call, outermost=False, complete=complete)
+            block.if_open(block.audit, first_call, False, complete)
         finally:
             block.rtol = outer
         return
+
+    def begin() -> None:
+        if source.watcher:
+            raise RuntimeError("checking() cannot begin while some of these tapes are exported")
+        block.if_open(block.watch, source, False)
+
     block = Block(rtol)
     try:
-        with source.lock:
-            if source.watcher:
-                raise RuntimeError("checking() cannot begin while some of these tapes are exported")
-            block.watch(source, is_replay=False)
+        source.call_locked(begin)
         yield
-        block.audit(0, outermost=True, complete=complete)
+        if block.if_open(block.audit, 0, True, complete):
+            warnings.warn(NOTHING_UNDONE, RuntimeWarning, stacklevel=caller_level())
     finally:
-        block.close()
+        block.if_open(block.close)
 
 
 def checkers_of(sources: Iterable[Source]) -> list[Checker]:
@@ -242,8 +239,7 @@ def checkers_of(sources: Iterable[Source]) -> list[Checker]:
 def watch_copies(checkers: list[Checker], source: Source, *, moved: bool = True) -> None:
     """Watch a source that was made from watched ones. Their tapes may have `moved` there."""
     for checker in checkers:
-        checker.block.watch(source, checker.is_replay and moved)
+        block = checker.block
+        block.if_open(block.watch, source, checker.is_replay and moved)
     if checkers and moved:
-        with (block := checkers[0].block).lock:
-            if block.is_open:
-                block.ledger.follow(source)
+        block.if_open(lambda: block.ledger.follow(source))

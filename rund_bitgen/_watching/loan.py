@@ -45,19 +45,31 @@ class Loan:
 @contextmanager
 def lent(source: RequestSource) -> Iterator[NDArray[np.uint64]]:
     """Yield a copy of the tapes, and write it back."""
-    with source.lock:
-        if watcher := source.watcher:
-            watcher.refuse(source, "exported()")
-        before = source.tapes()
-        tapes, loan = before.copy(), Loan(source)
-        source.watcher = loan
-        try:
-            yield tapes
-        finally:
-            source.watcher = source.watcher.without(loan)
-        if not np.array_equal(source.tapes(), before):
-            raise RuntimeError(
-                "these tapes moved while they were exported, as by a jitclass or NumPy's Generator "
-                "that holds them, so the copy was not written back"
-            )
-        source["load", tapes]
+    # Not `with lock`, at whose edges Ctrl-C can leave it held, on Python 3.14.
+    lock = source.lock
+    try:
+        lock.acquire()
+        yield from _lent_under_lock(source)
+    finally:
+        try:  # noqa: SIM105, since Ctrl-C could come in a call before the release
+            lock.release()
+        except RuntimeError:  # the wait for it was interrupted
+            pass
+
+
+def _lent_under_lock(source: RequestSource) -> Iterator[NDArray[np.uint64]]:
+    if watcher := source.watcher:
+        watcher.refuse(source, "exported()")
+    before = source.tapes()
+    tapes, loan = before.copy(), Loan(source)
+    source.watcher = loan
+    try:
+        yield tapes
+    finally:
+        source.watcher = source.watcher.without(loan)
+    if not np.array_equal(source.tapes(), before):
+        raise RuntimeError(
+            "these tapes moved while they were exported, as by a jitclass or NumPy's Generator "
+            "that holds them, so the copy was not written back"
+        )
+    source["load", tapes]

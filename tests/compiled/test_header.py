@@ -112,19 +112,20 @@ def test_a_function_that_is_marked_for_another_cpu(tmp_path):
         assert same(found, 1 + default_rng(1).standard_normal(10**5))
 
 
-def test_excess_precision_is_refused_and_the_way_round_works():
+@pytest.mark.parametrize("compiler", ["gcc", "g++"])
+@pytest.mark.parametrize("option", ["-mfpmath=387", "-fsingle-precision-constant"])
+def test_an_option_that_changes_values_is_refused_and_the_way_round_works(compiler, option):
     if platform.machine() != "x86_64":
         pytest.skip("needs x86-64")
-    require("gcc")
-    command = ["gcc", "-fsyntax-only", "-mfpmath=387", f"-I{INCLUDE}", INCLUDE / "rund_bitgen.h"]
+    require(compiler)
+    command = [compiler, "-fsyntax-only", option, f"-I{INCLUDE}", INCLUDE / "rund_bitgen.h"]
     result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode
-    (options,) = set(re.findall(r"excess precision: compile with ([-\w= ]+)", result.stderr))
+    (options,) = set(re.findall(r"rund-bitgen needs .*: compile with ([-\w= ]+)", result.stderr))
     run(*command, *options.split())
 
 
 @pytest.mark.parametrize("heading", ["C and C++", "Cython", "cffi", "Fortran"])
-@pytest.mark.usefixtures("cython_finds_us")
 def test_the_manuals_programs(tmp_path, heading):
     """Each section's files are written out as it names them, and its commands are run."""
     require("gfortran" if heading == "Fortran" else "c++")

@@ -101,7 +101,11 @@ def test_c_with_add_subdirectory_and_fast_math(fast_project):
 
 def test_cpp_with_find_package(prefix, tmp_path):
     (tmp_path / "user.cpp").write_text(users.c_program(users.CALLS))
-    options = f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_CXX_STANDARD=17"
+    options = (
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+        "-DCMAKE_CXX_STANDARD=14",
+        "-DCMAKE_CXX_EXTENSIONS=OFF",
+    )
     finding = "find_package(rund_bitgen 0.4 REQUIRED)"
     check(run(cmake_build(tmp_path, "CXX", finding, "user.cpp", *options)))
 
@@ -116,6 +120,35 @@ def test_fortran_with_find_package(prefix, tmp_path):
     )
     run(cmake_build(tmp_path, "Fortran", finding, sources, *options), cwd=tmp_path)
     check((tmp_path / "values").read_bytes())
+
+
+FORTRAN_PROJECT = """
+cmake_minimum_required(VERSION 3.16)
+project(user Fortran)
+{}
+foreach(name one two)
+    add_executable(${{name}} user.f90)
+    target_link_libraries(${{name}} PRIVATE rund_bitgen::fortran)
+endforeach()
+"""
+
+
+@pytest.mark.parametrize("installed", [False, True])
+def test_fortrans_subroutines_in_two_programs_under_ninja(installed, prefix, tmp_path):
+    require("gfortran", "ninja")
+    finding = "find_package(rund_bitgen REQUIRED)" if installed else SUBDIRECTORY
+    (tmp_path / "CMakeLists.txt").write_text(FORTRAN_PROJECT.format(finding))
+    (tmp_path / "user.f90").write_text(users.fortran_program(users.CALLS, by_subroutines=True))
+    options = "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}", "-DCMAKE_Fortran_FLAGS=-std=f2008 -Werror"
+    run("cmake", "-S", tmp_path, "-B", tmp_path / "build", *options)
+    run("cmake", "--build", tmp_path / "build")
+    run(tmp_path / "build" / "two", cwd=tmp_path)
+    check((tmp_path / "values").read_bytes())
+
+
+def test_the_notice_is_installed(prefix):
+    (notice,) = prefix.rglob("NOTICE.txt")
+    assert notice.read_text() == (ROOT / "NOTICE.txt").read_text()
 
 
 def test_fetch_content(tmp_path):
@@ -143,20 +176,20 @@ def test_get_library(tmp_path):
 
 
 CYTHON_SETUP = """
-import numpy, rund_bitgen, sys
+import numpy, pathlib, rund_bitgen, sys
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 module = Extension("user", ["user.pyx"], include_dirs=[rund_bitgen.get_include()],
                    extra_objects=[rund_bitgen.get_library()], extra_compile_args=["-O0", "-g0"])
-setup(ext_modules=cythonize([module]), script_args=["build_ext", "--inplace"])
+folder = str(pathlib.Path(rund_bitgen.__file__).parents[1])
+setup(ext_modules=cythonize([module], include_path=[folder]), script_args=["build_ext", "--inplace"])
 import user
 user.fill(out := numpy.empty(int(sys.argv[1]), "i8"))
 out.tofile("values")
 """
 
 
-@pytest.mark.usefixtures("cython_finds_us")
 def test_cython(tmp_path):
     pytest.importorskip("Cython"), pytest.importorskip("setuptools")
     (tmp_path / "user.pyx").write_text(users.cython_module(users.CALLS))
@@ -259,6 +292,8 @@ def test_its_symbols_are_ours_and_it_has_no_state(origin, request, tmp_path):
     # Only position-independent code can go into a shared library, and only libm may be needed.
     whole = "-Wl,--whole-archive", library, "-Wl,--no-whole-archive"
     run("cc", "-shared", "-Wl,-z,defs,-z,text", *whole, "-lm", "-o", tmp_path / "all.so")
+    visible = run("nm", "-D", "--defined-only", tmp_path / "all.so", text=True).split()[2::3]
+    assert {*visible} == {f"rund_tape_{method}" for method in users.FUNCTIONS}
 
 
 def test_the_openmp_example(tmp_path):

@@ -79,10 +79,21 @@ int main(void) {{
 """
 
 
-def fortran_program(calls):
+def fortran_program(calls, by_subroutines=False):
     def block(each):
         listed = arguments(each, "{!r}_c_double".format, "{}_c_int64_t".format)
         name = "reals" if function_of(each).result == "double" else "counts"
+        if by_subroutines:  # forwards a scalar and the rest, and backwards all at once
+            given = ", ".join(["t", *listed[: 1 if each.name == "categorical" else None]])
+            draw = f"call rund_{function_of(each).method}({given}, "
+            return f"""
+    t = rund_tape_seeded({SEED}_c_int64_t)
+    {draw}{name}(1))
+    {draw}{name}(2:{COUNT}))
+    position = rund_tape_position(t)
+    call rund_tape_reverse(t)
+    {draw}{name}(2 * {COUNT}:{COUNT} + 1:-1))
+    write (out) {name}, position"""
         return f"""
     t = rund_tape_seeded({SEED}_c_int64_t)
     do i = 1, 2 * {COUNT}
@@ -96,12 +107,20 @@ def fortran_program(calls):
 program user
     use rund_bitgen
     implicit none
-    type(rund_tape) :: t
+    type(rund_tape) :: t, children(3), twins(3)
+    real(c_double) :: grid(2, 3, 1, 2, 2)
     real(c_double), save :: reals(2 * {COUNT}), weights(5) = [0.5, 0.0, 2.0, 1.25, 0.0]
     integer(c_int64_t), save :: counts(2 * {COUNT}), position
     integer :: i, out
     open (newunit=out, file="values", access="stream", status="replace")
     {"".join(map(block, calls))}
+    t = rund_tape_seeded(1_c_int64_t)
+    call rund_random(t, grid)
+    call rund_branch(t, children)
+    call rund_tape_reverse(t)
+    call rund_branch(t, twins)
+    call rund_random(t, reals(:size(grid)))
+    if (any(children%x /= twins%x) .or. any(pack(grid, .true.) /= reals(:size(grid)))) error stop
     t = rund_tape_branch(t)
     call rund_tape_seek(t, -7_c_int64_t)
     if (rund_tape_position(t) /= -7 .or. rund_tape_direction(t) /= 1) error stop

@@ -117,6 +117,22 @@ def test_loops_that_do_not():
     assert (threads > 1).tolist() == [numba.get_num_threads() > 1] * len(SEPARATE)
 
 
+@pytest.mark.parametrize(
+    ("lines", "warnings_"),
+    [
+        (["for i, j in numba.pndindex((3, 6000)): x[6000 * i + j] = b[i].random()"], 1),
+        (["for at in numba.pndindex((6000, 3)): x[3 * at[0] + at[1]] = b[at[1]].random()"], 1),
+        (["for i, j in numba.pndindex((3, 6000)): x[6000 * i + j] = b[6000 * i + j].random()"], 0),
+        (["for (i,) in numba.pndindex((6000,)): x[i] = b[i].random()"], 0),
+        (["for i in prange(6000):", "    for j in prange(3): x[3 * i + j] = b[i].random()"], 0),
+        (["for i in prange(3):", "    for j in prange(6000): x[6000 * i + j] = b[j].random()"], 1),
+        (["for i in prange(3):", "    for j in prange(6000): x[6000 * i + j] = g.random()"], 2),
+    ],
+)
+def test_loops_over_several_axes(lines, warnings_):
+    assert run(lines)[0] == warnings_
+
+
 def test_a_stencil():
     assert run(["x[:] = noisy(x, g)", "for i in prange(len(x)): x[i] += 1"])[0] == 1
 

@@ -68,3 +68,23 @@ def test_the_packages_imports_have_no_circle():
 def test_only_the_core_knows_cffi():
     knowing = [f for f in PACKAGE.rglob("*.py") if re.search(r"\bffi\b", f.read_text("utf-8"))]
     assert {file.parent.name for file in knowing} == {"_core"}
+
+
+def test_the_bindings_files_call_each_other_in_no_circle():
+    texts = {file.name: file.read_text() for file in (CSRC / "python").glob("*.c")}
+    defined = r"^(?!static)\w[^(=;]*?\b(rund_\w+)[(\[]"
+    homes = {name: file for file, text in texts.items() for name in re.findall(defined, text, re.M)}
+    graph = {
+        file: {homes[name] for name in re.findall(r"\brund_\w+", text) if name in homes} - {file}
+        for file, text in texts.items()
+    }
+    assert {"draws.c", "all_or_nothing.c"} <= graph["jobs.c"]
+    assert len([*graphlib.TopologicalSorter(graph).static_order()]) == len(texts)
+
+
+def test_no_lock_is_taken_by_a_with_statement():
+    """On Python 3.14, Ctrl-C at the edge of one can leave the lock held."""
+    nodes = [node for f in PACKAGE.rglob("*.py") for node in ast.walk(ast.parse(f.read_bytes()))]
+    items = [ast.unparse(node.context_expr) for node in nodes if isinstance(node, ast.withitem)]
+    assert len(items) > 5
+    assert [item for item in items if item.lower().endswith("lock")] == []

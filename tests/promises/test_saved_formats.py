@@ -118,4 +118,4 @@ def test_saved_tables_and_tensors():
     assert (tensor.tolist(), other.tolist(), other.dtype) == ([2, 3], [1, 1], torch.bfloat16)
     # Directories hold fingerprints, of these too.
     table = pd.DataFrame({"x": [0.5], "name": ["a"], "day": np.array([3], "M8[s]")}, index=[7])
-    assert [*map(States().whole_fingerprint, (table, other))] == FINGERPRINTS
+    assert [*map(States().whole_fingerprint, (table, other))] == [4268625221, 3328833562]

@@ -79,35 +79,6 @@ def bank(count=6, seed=1):
     return default_rng(seed).branch(count)
 
 
-@pytest.mark.parametrize(
-    ("statement", "order"),
-    [
-        ("b[0], b[1] = b[1], b[0]", [1, 0, 2, 3, 4, 5]),
-        ("b[0], b[1], b[2] = b[1], b[2], b[0]", [1, 2, 0, 3, 4, 5]),
-        ("b[0], b[1], b[2] = b[2], b[0], b[1]", [2, 0, 1, 3, 4, 5]),
-        ("b[:3], b[3:] = b[3:], b[:3]", [3, 4, 5, 0, 1, 2]),
-        ("b[[0, 1]] = b[[1, 0]]", [1, 0, 2, 3, 4, 5]),
-        ("v = b[1:]; v[0], b[5] = b[5], v[0]", [0, 5, 2, 3, 4, 1]),
-        ("held = b[0]; b[0] = b[1]; b[1] = held", [1, 0, 2, 3, 4, 5]),
-        ("b[0] = b[1]; b[2] = b[0]", [1, 1, 1, 3, 4, 5]),
-        ("c = b.copy(); c[0], b[1] = b[1], c[0]; b[0] = c[0]", [1, 0, 2, 3, 4, 5]),
-        ("saved = b[:2].copy(); b[:2] = b[4:]; b[4:] = saved", [4, 5, 2, 3, 0, 1]),
-    ],
-)
-def test_a_swap_keeps_both_tapes(statement, order):
-    exec(statement, {"b": (b := bank())})
-    assert same(b.random(), bank().random()[order])
-
-
-def test_a_view_that_has_drawn_since_an_assignment_gives_its_present_tape():
-    b, other = bank(), bank(1, 2)
-    view = b[0]
-    b[0] = b[1]
-    view.random()
-    other[0] = view
-    assert other.random()[0] == bank()[1].random(2)[1]
-
-
 def test_shuffles_permute_a_bank():
     values = bank(100).random()
     default_rng(3).shuffle(b := bank(100))
@@ -293,3 +264,25 @@ def test_bad_parameters_late_in_an_array_move_nothing_and_leave_out_alone(make):
     assert not out.any()
     assert not b.position.any()
     assert rng.categorical([], 0).shape == (0,)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "BrownianPath(1, 0, 1, 10**6)(np.broadcast_to(0.5, 10**8))",
+        "BrownianPath(1, 0, 1, area=True).with_area(np.zeros((10**7, 1)), np.ones(10**7))",
+        "rng.random(2**50)",
+        "rng.choice(2**60, 2**50, replace=False)",
+        "rng.permutation(2**50)",
+        "rng.bytes(2**50)",
+        "rng.branch(2**50)",
+        "rng.multinomial(5, [0.5, 0.5], 2**50)",
+        "rng.bit_generator.random_raw(2**50)",
+    ],
+)
+def test_what_does_not_fit_is_refused_with_a_message(call, monkeypatch):
+    monkeypatch.setattr("rund_bitgen._brownian.private", None)  # the times must not be copied first
+    rng = default_rng(1)
+    with pytest.raises(MemoryError, match=r"\w"):
+        eval(call)
+    assert rng.position == 0

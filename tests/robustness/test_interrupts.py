@@ -1,6 +1,7 @@
 """Ctrl-C, like any error, leaves a generator where it was."""
 
 import signal
+import threading
 import time
 import traceback
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 import rund_bitgen
-from rund_bitgen import default_rng
+from rund_bitgen import BrownianPath, Trajectory, default_rng
 
 pytestmark = pytest.mark.usefixtures("timer")
 
@@ -35,14 +36,16 @@ TAPE_CALLS = {
 
 
 def interrupt_often(generator, draw):
-    """Return how many of 40 interrupts were raised inside the call, none of which moved it."""
+    """Interrupt calls until five were cut short inside the package. None may have moved it."""
     inside, previous = 0, signal.signal(signal.SIGALRM, signal.default_int_handler)
     before = np.ravel([generator.position, generator.direction]).tolist()
     try:
-        for trial in range(40):
+        for trial in range(5000):
+            if inside >= 5 and trial >= 40:
+                break
             deadline = time.monotonic() + 10
             try:
-                signal.setitimer(signal.ITIMER_REAL, 1e-3 + trial * 1e-5)
+                signal.setitimer(signal.ITIMER_REAL, 1e-3 + trial % 40 * 1e-5)
                 while time.monotonic() < deadline:
                     before = None
                     before = np.ravel([generator.position, generator.direction]).tolist()
@@ -56,14 +59,13 @@ def interrupt_often(generator, draw):
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
-    return inside
+    assert inside >= 5
 
 
 @pytest.mark.parametrize("name", CALLS | TAPE_CALLS)
 def test_a_generator(name):
     rng = default_rng(1, workers=2)
-    inside = interrupt_often(rng, (CALLS | TAPE_CALLS)[name])
-    assert inside or name != "mid-sized"
+    interrupt_often(rng, (CALLS | TAPE_CALLS)[name])
     assert (
         rng.reverse().random() == default_rng(1).seek(rng.position - (rng.direction > 0)).random()
     )
@@ -73,8 +75,7 @@ def test_a_generator(name):
 def test_branches(name):
     branches = default_rng(1).branch(5)
     branches[::2].reverse()
-    inside = interrupt_often(branches, CALLS[name])
-    assert inside or name != "mid-sized"
+    interrupt_often(branches, CALLS[name])
     branches.direction = 1
     assert (branches.seek(0).random() == default_rng(1).branch(5).random()).all()
 
@@ -85,4 +86,35 @@ def test_branches(name):
 def test_inside_checking(name, count):
     with default_rng(1).branch(count).checking() as source:
         source.random()  # the first draw parses this file, which takes longer than the timer
-        assert interrupt_often(source, CALLS[name])
+        interrupt_often(source, CALLS[name])
+
+
+def export(source):
+    with source.exported():
+        pass
+
+
+LOCKING = [
+    *["rng.position", "rng.seek(3)", "repr(rng)", "pickle.dumps(rng)", "rng.branch_at([1])"],
+    *["b.copy()", "b[0] = b[1]", "export(b)", "path(0.5)", "run[5]"],
+]
+
+
+@pytest.mark.parametrize("statement", LOCKING)
+def test_no_interrupt_leaves_a_lock_held(statement):
+    rng = default_rng(1)
+    names = {"rng": rng, "b": rng.branch(2), "path": BrownianPath(1, 0, 1)} | globals()
+    names["run"] = Trajectory(lambda x, noise, n: x, 0, 1, 9)
+    loop = compile(f"while True:\n    {statement}", "loop", "exec")
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for trial in range(200):
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, 2e-4 + trial * 1e-6)
+                exec(loop, names)
+    finally:
+        signal.signal(signal.SIGALRM, previous)
+    other = threading.Thread(target=exec, args=(f"{statement}; done = True", names), daemon=True)
+    other.start()
+    other.join(10)
+    assert names.get("done")

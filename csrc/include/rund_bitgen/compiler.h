@@ -10,6 +10,17 @@
 #error "rund-bitgen needs doubles without excess precision: compile with -msse2 -mfpmath=sse"
 #endif
 
+/* Under -fsingle-precision-constant, GCC would round the ziggurats' tables, and other constants, to
+ * floats. */
+#ifdef __cplusplus
+#define RUND_REQUIRE static_assert
+#else
+#define RUND_REQUIRE _Static_assert
+#endif
+RUND_REQUIRE(
+    sizeof 0.1 == sizeof(double),
+    "rund-bitgen needs constants that are doubles: compile with -fno-single-precision-constant");
+
 #ifdef _MSC_VER
 #include <intrin.h>
 #endif
@@ -34,6 +45,13 @@
 #define RUND_LIKELY(condition) (condition)
 #define RUND_UNROLL
 #define RUND_PREFETCH(address) ((void)(address))
+#endif
+
+/* The library is built with all its other names hidden from a user's shared library. */
+#if defined(RUND_GNU_C) && !defined(_WIN32)
+#define RUND_PUBLIC __attribute__((visibility("default")))
+#else
+#define RUND_PUBLIC
 #endif
 
 /* The place of the lowest bit that is set. There must be one. */

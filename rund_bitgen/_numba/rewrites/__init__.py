@@ -11,7 +11,6 @@ from numba.core.rewrites import Rewrite, register_rewrite
 from ..patches import note_rewrite, require_patches
 from .editing import Editor
 from .parallel import make_parallel_safe
-from .swaps import keep_swapped_tapes
 
 
 @register_rewrite("after-inference")
@@ -23,7 +22,6 @@ class _WholeFunction(Rewrite):
         note_rewrite()
         if (editor := Editor(state)).has_ours:
             require_patches()
-            keep_swapped_tapes(editor)
             if state.flags.auto_parallel.enabled:
                 make_parallel_safe(editor)
             state.func_ir._definitions = ir_utils.build_definitions(editor.blocks)

@@ -32,24 +32,26 @@ def make_parallel_safe(editor: Editor) -> None:
         options.stencil = False
         warnings.warn(NumbaPerformanceWarning(SHARED, stencil.loc), stacklevel=1)
     editor.state.flags.auto_parallel = options  # this stores a copy, so it comes after the changes
-    parallel = []
-    for loop in analysis.compute_cfg_from_blocks(editor.blocks).loops().values():
+    parallel: list[Any] = []
+    loops = analysis.compute_cfg_from_blocks(editor.blocks).loops().values()
+    for loop in sorted(loops, key=lambda loop: -len(loop.body)):  # the outer ones first
         body = [step for label in loop.body for step in editor.blocks[label].body]
-        for block in map(
-            editor.blocks.get, loop.entries if any(map(editor.touches_ours, body)) else ()
-        ):
+        if not any(map(editor.touches_ours, body)):
+            continue
+        for block in map(editor.blocks.get, loop.entries):
             for step in [step for step in block.body if operation_of(step) == "call"]:
                 callee = _callee(calls, step)
                 is_users = any(callee is f or callee == f.__name__ for f in (prange, pndindex))
-                if is_users and may_share_a_tape(editor, loop):
+                is_inner = any(loop.header in outer.body for outer in parallel)
+                if not is_users and callee is not internal_prange:  # as from a comprehension
+                    continue
+                if not is_users or is_inner or editor.state.func_ir.is_generator:
+                    _hide_callee(editor, block, step)
+                elif may_share_a_tape(editor, loop):
                     _hide_callee(editor, block, step)
                     warnings.warn(NumbaPerformanceWarning(SHARED, step.loc), stacklevel=1)
-                elif is_users and not editor.state.func_ir.is_generator:
+                else:
                     parallel.append(loop)
-                elif (
-                    is_users or callee is internal_prange
-                ):  # which an array's comprehension becomes
-                    _hide_callee(editor, block, step)
     raise_from_loops(editor, parallel)
     pin_statements(editor)
 

@@ -47,8 +47,32 @@ def may_share_a_tape(editor: Editor, loop: Any) -> bool:
             outside |= {step.target.name for step in block.body if isinstance(step, ir.Assign)}
     header = editor.blocks[loop.header].body
     counters = {step.target.name for step in header if operation_of(step) == "iternext"}
-    reading = _Reading(editor.state, editor.typemap, 0)
-    return reading.effect_of(inside, outside, counters).moves
+    # With several axes, as from pndindex, two iterations may differ in any one of them.
+    axes = max(len(getattr(editor.typemap[name].first_type, "types", "1")) for name in counters)
+    return any(
+        _Reading(editor.state, editor.typemap, 0).effect_of(inside, outside, varying).moves
+        for varying in ([counters] if axes == 1 else _by_axis(inside, counters, axes))
+    )
+
+
+def _by_axis(steps: list[Any], counters: set[str], axes: int) -> list[set[str]]:
+    """Return, for each axis of a loop's index, the variables that are taken straight from it."""
+    whole, parts = set(counters), [set[str]() for _ in range(axes)]
+    assignments = [step for step in steps if isinstance(step, ir.Assign)]
+    known = -1
+    while known < (known := len(whole)):
+        for step in assignments:
+            if not any(var.name in whole for var in _variables_in(step.value)):
+                continue
+            operation = operation_of(step)
+            if operation == "static_getitem" and isinstance(step.value.index, int):
+                parts[step.value.index].add(step.target.name)
+            elif operation in (None, "pair_first", "exhaust_iter"):
+                whole.add(step.target.name)
+            elif operation != "pair_second":  # something is computed from the whole index
+                for part in parts:
+                    part.add(step.target.name)
+    return parts
 
 
 class _Reading:
