@@ -127,7 +127,10 @@ setup(
             depends=[path.as_posix() for path in [*CSRC.rglob("*.[ch]"), Path("tools/tables.py")]],
             include_dirs=[str(CSRC), str(CSRC / "include"), np.get_include()],
             libraries={"win32": [], "linux": ["m", "dl"]}.get(sys.platform, ["m"]),
-            define_macros=[("RUND_CORE", None), *[("Py_LIMITED_API", "0x030B0000")] * ABI3],
+            define_macros=[
+                ("RUND_CORE", None),
+                *([("Py_LIMITED_API", "0x030B0000")] if ABI3 else []),
+            ],
             py_limited_api=ABI3,
         )
     ],

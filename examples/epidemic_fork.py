@@ -1,4 +1,4 @@
-"""What would a lockdown from day 40 have saved? Fork an epidemic there, and compare the two ends.
+"""What would a mild lockdown from day 40 have saved? Fork an epidemic there, and compare the two ends.
 
 A fork has its parent's noise, step for step. But if a day draws one number for each person in
 turn, one case fewer shifts all the later numbers to other people, and the two runs drift apart by
@@ -24,7 +24,7 @@ Draw = Callable[..., NDArray[np.float64]]
 WELL, SICK, IMMUNE = range(3)
 CATCHING, RECOVERING = range(2)  # the purposes of draws
 LOCKDOWN_DAY, DAYS = 40, 100
-CONTACTS, LOCKED_DOWN, RECOVERY = 0.17, 0.15, 0.1  # for a sick person, each day
+CONTACTS, LOCKED_DOWN, RECOVERY = 0.16, 0.155, 0.1  # for a sick person, each day
 
 
 def in_turn(noise: ReversibleGenerator, purpose: int, ids: NDArray[np.intp]) -> NDArray[np.float64]:
@@ -48,13 +48,12 @@ def day(health: Health, noise: ReversibleGenerator, n: int, draw: Draw, contacts
     return health
 
 
-def both_runs(
-    draw: Draw, people: int, seed: Branches
+def two_futures(
+    past: Trajectory[Health], draw: Draw, seed: Branches
 ) -> tuple[Trajectory[Health], Trajectory[Health]]:
-    """Return an epidemic, and its fork with a lockdown."""
-    start = np.where(np.arange(people) < people // 250, SICK, WELL).astype(np.int8)
-    run = Trajectory(partial(day, draw=draw, contacts=CONTACTS), start, seed, DAYS)
-    return run, run.fork(LOCKDOWN_DAY, step=partial(day, draw=draw, contacts=LOCKED_DOWN))
+    """Return one way in which the epidemic may go on, and the same with a lockdown."""
+    future = past.fork(LOCKDOWN_DAY, step=partial(day, draw=draw, contacts=CONTACTS), seed=seed)
+    return future, future.fork(LOCKDOWN_DAY, step=partial(day, draw=draw, contacts=LOCKED_DOWN))
 
 
 def cases(health: Health) -> int:
@@ -96,16 +95,13 @@ def main() -> int:
     if options.plot and not (find_spec("matplotlib") and options.plot.parent.is_dir()):
         parser.error("--plot needs Matplotlib, and a folder that exists")
 
-    effects = {}
+    start = np.where(np.arange(options.people) % 250, WELL, SICK).astype(np.int8)
+    past, effects = Trajectory(partial(day, draw=by_person, contacts=CONTACTS), start, 1, DAYS), {}
     for label, draw in {"one stream": in_turn, "a stream each": by_person}.items():
-        pairs = (
-            both_runs(draw, options.people, seed) for seed in default_rng(1).branch(options.pairs)
-        )
-        effects[label] = effect = np.array(
-            [cases(run.end) - cases(fork.end) for run, fork in pairs]
-        )
+        pairs = (two_futures(past, draw, seed) for seed in default_rng(2).branch(options.pairs))
+        effects[label] = effect = np.array([cases(one.end) - cases(two.end) for one, two in pairs])
         print(f"{label}: {effect.mean():.0f} cases saved, with a spread of {effect.std():.0f}")
-    runs = both_runs(by_person, options.people, default_rng(2).branch(1)[0])
+    runs = past, past.fork(LOCKDOWN_DAY, step=partial(day, draw=by_person, contacts=LOCKED_DOWN))
     if options.plot:
         plot(runs, effects, options.plot)
 
@@ -113,7 +109,7 @@ def main() -> int:
     error = np.hypot(wide.std(), narrow.std()) / options.pairs**0.5
     claims = {
         "a fork with no change is the same run": np.array_equal(
-            runs[0].fork(LOCKDOWN_DAY).end, runs[0].end
+            past.fork(LOCKDOWN_DAY).end, past.end
         ),
         "both kinds of noise estimate the same effect": abs(wide.mean() - narrow.mean())
         < 4 * error,

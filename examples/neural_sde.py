@@ -1,8 +1,8 @@
 """Fits a neural SDE to a series with many observation times, by `rollout`. It needs PyTorch.
 
-The data are the mean and the spread, over time, of particles that start on the steep wall of a
-double well, slide down, and now and then hop over to the other side. A small network learns a force
-and a strength of noise under which simulated particles have the same two series.
+The data are the mean and the spread, over time, of noisy populations that grow until they are
+crowded. A small network learns a force, and a strength of noise, under which simulated ones
+have the same series.
 """
 
 import argparse
@@ -16,7 +16,7 @@ from torch import Tensor
 from rund_bitgen import ReversibleGenerator, default_rng
 from rund_bitgen.torch import rollout
 
-STEPS, H, SIGMA = 200, 0.02, 0.7
+STEPS, H, SIGMA = 200, 0.02, 0.15
 OBSERVED = range(4, STEPS + 1, 4)
 
 
@@ -26,8 +26,8 @@ def kick(noise: ReversibleGenerator, x: Tensor) -> Tensor:
 
 
 def true_step(x: Tensor, noise: ReversibleGenerator, n: int) -> Tensor:
-    """Take a step in the double well."""
-    return x + H * (x - x**3) + SIGMA * kick(noise, x)
+    """Take a step of logistic growth."""
+    return x + H * x * (2 - x) + SIGMA * kick(noise, x)
 
 
 class NeuralSDE(torch.nn.Module):
@@ -67,7 +67,7 @@ def plot(data: Tensor, fitted: Tensor, losses: list[float], path: Path) -> None:
     for name, seen, fit in zip(["mean", "spread"], data, fitted, strict=True):
         (dots,) = left.plot(times, seen, ".", label=f"observed {name}")
         left.plot(times, fit, color=dots.get_color(), label=f"fitted {name}")
-    left.set(xlabel="time", ylabel="position")
+    left.set(xlabel="time", ylabel="size")
     left.legend(ncols=2, fontsize="small")
     right.semilogy(losses)
     right.set(xlabel="epoch", ylabel="mean square error")
@@ -88,7 +88,7 @@ def main() -> int:
 
     torch.manual_seed(1)
     model, rng, losses = NeuralSDE(), default_rng(1), []
-    start, many = torch.full((options.particles, 1), 2.0), torch.full((5000, 1), 2.0)
+    start, many = torch.full((options.particles, 1), 0.4), torch.full((5000, 1), 0.4)
     data = series(rollout(true_step, many, rng, STEPS, at=OBSERVED))
 
     def loss_of(xs: Tensor) -> Tensor:

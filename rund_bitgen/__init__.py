@@ -22,9 +22,8 @@ from ._core.binding import get_include, get_library
 from ._generator import Branches, ReversibleGenerator, default_rng
 from ._numba import register_with_numba as _register_with_numba
 from ._trajectory import Trajectory
+from ._version import __version__ as __version__
 from ._watching.findings import ReversalError
-
-__version__ = "0.5.0"
 
 __all__ = [
     "RUND",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import entry, require_version, threads
+from ._checks import check_workers, require_version, saved_entry
 from ._sources import BranchSource, RequestSource
 from ._watching.checker import Checker, checkers_of, watch_copies
 
@@ -85,13 +85,15 @@ def saved(view: BranchSource) -> dict[str, Any]:
 
 
 def opened(state: object) -> BranchSource:
-    """Check that, and return its branches."""
+    """Validate a pickled state, and rebuild its bank."""
     where = "a pickle of Branches"
-    require_version(entry(state, "version", where), VERSION, where)
-    words, check, single = (entry(state, key, where) for key in ("branches", "crc32", "single"))
+    require_version(saved_entry(state, "version", where), VERSION, where)
+    words, check, single = (
+        saved_entry(state, key, where) for key in ("branches", "crc32", "single")
+    )
     intact = isinstance(words, bytes) and len(words) % 40 == 0 and zlib.crc32(words) == check
     if not intact or not isinstance(single, bool) or (single and len(words) != 40):
         raise ValueError(f"{where} is damaged: its branches fail their check")
     tapes = np.frombuffer(words, "<u8").astype(np.uint64)
-    bank = BranchSource.holding(tapes, threads(entry(state, "workers", where)))
+    bank = BranchSource.holding(tapes, check_workers(saved_entry(state, "workers", where)))
     return bank.view_of_checked(0) if single else bank

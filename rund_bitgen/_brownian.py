@@ -12,7 +12,15 @@ from numpy.random import BitGenerator, Generator
 from numpy.typing import ArrayLike, NDArray
 
 from ._bits.generators import Seed
-from ._checks import below, caller_level, entry, lengths, private, real, require_version
+from ._checks import (
+    caller_level,
+    check_index,
+    check_real,
+    owned_copy,
+    require_version,
+    saved_entry,
+    size_as_tuple,
+)
 from ._core.binding import from_halves, halves
 from ._core.paths import ask_path, open_path, path_at, path_bytes, path_handle
 from ._core.source import new_lock, source_of
@@ -86,8 +94,15 @@ class BrownianPath:
             raise TypeError("this BrownianPath is already initialised; make a new one")
         if not isinstance(area, bool | np.bool_):
             raise TypeError(f"area must be True or False, not {area!r}")
-        shape = () if size is None else tuple(below("size", n, 2**63) for n in lengths(size))
-        span, leaf = (real("t0", t0), real("t1", t1)), None if tol is None else real("tol", tol)
+        shape = (
+            ()
+            if size is None
+            else tuple(check_index("size", n, 2**63) for n in size_as_tuple(size))
+        )
+        span, leaf = (
+            (check_real("t0", t0), check_real("t1", t1)),
+            None if tol is None else check_real("tol", tol),
+        )
         needed = path_bytes(layout := (*span, leaf, bool(area), math.prod(shape)))
         try:
             np.empty(shape)
@@ -163,7 +178,7 @@ class BrownianPath:
         # These come before the copies of the times, so that too many are refused at once.
         w, h = np.empty(shape), np.empty(shape) if areas else None
         if are_arrays:
-            s, t = private(s, np.float64), private(t, np.float64)
+            s, t = owned_copy(s, np.float64), owned_copy(t, np.float64)
         if self._locked(ask_path, self._handle, s, t, from_start, w, h):
             self._locked(warn_of_short_steps, self._address)
         if shape or self._size is not None:
@@ -177,9 +192,9 @@ class BrownianPath:
 
     def __setstate__(self, saved: Any) -> None:
         where = "a pickle of a BrownianPath"
-        require_version(entry(saved, "version", where), VERSION, where)
+        require_version(saved_entry(saved, "version", where), VERSION, where)
         values = tuple(map(saved.get, FIELDS))
-        if _crc(values) != entry(saved, "crc32", where):
+        if _crc(values) != saved_entry(saved, "crc32", where):
             raise ValueError(f"{where} is damaged: it fails its check")
         layout = self._make_room(*values[:5])
         branch = np.array([*halves(values[5]), *halves(values[6]), 0], np.uint64)

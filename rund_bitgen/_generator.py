@@ -16,7 +16,14 @@ from . import _banks
 from ._bits.base import ReversibleBitGenerator, assemble, engine_of
 from ._bits.engine import Engine
 from ._bits.generators import Rund128, Seed
-from ._checks import below, integer, short, shorts, sign, threads
+from ._checks import (
+    check_direction,
+    check_index,
+    check_int64,
+    check_int64s,
+    check_integer,
+    check_workers,
+)
 from ._core.source import HasSource, source_of
 from ._indices import repeated
 from ._sampling.borrowed import WAYS_ROUND, Borrowed
@@ -87,7 +94,7 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
                 f"bit_generator must be able to run backwards, and {type(bit_generator).__name__} "
                 "cannot: use rund_bitgen.Rund128(seed), which gives PCG64DXSM's stream"
             )
-        source = GeneratorSource(engine_of(bit_generator), threads(workers))
+        source = GeneratorSource(engine_of(bit_generator), check_workers(workers))
         source.bits = bit_generator
         super().__init__(bit_generator)
         self._source = source
@@ -167,7 +174,7 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
         source = self._source
         if n is None:
             return generator_from(source)
-        count = below("n", n, 2**63)
+        count = check_index("n", n, 2**63)
         return branches_from(source, count, count)
 
     @overload
@@ -192,8 +199,8 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
         engine, axes = source.owner.copy(), np.asarray(slots).ndim
         if axes > 1:
             raise ValueError(f"slots has {axes} axes: give an int, or a flat array of ints")
-        engine.seek(0 if axes else integer("slots", slots))
-        numbers = shorts("slots", slots if axes else [0])
+        engine.seek(0 if axes else check_integer("slots", slots))
+        numbers = check_int64s("slots", slots if axes else [0])
         on_tape = numbers if engine.period >= 2**64 else numbers.astype(object) % engine.period
         if (twice := repeated(on_tape)) is not None:
             raise ValueError(f"slots names slot {twice} twice; each may come only once")
@@ -344,7 +351,7 @@ class Branches(Univariate, SlotCalls, Watchable):
         array = np.asarray(direction)
         if array.ndim and array.dtype.kind not in "iu" and len(self):
             raise ValueError("direction must hold integers, each 1 or -1")
-        value = direction if array.ndim else sign("direction", array[()])
+        value = direction if array.ndim else check_direction("direction", array[()])
         self._source["face", self._each("direction", value)]
 
     def reverse(self) -> Self:
@@ -390,13 +397,13 @@ class Branches(Univariate, SlotCalls, Watchable):
     def _each(self, name: str, value: Any) -> int | NDArray[np.int64]:
         """Return an int64, or a private array with one for each branch."""
         if type(value) is int or not (shape := np.asarray(value).shape):
-            return short(name, value)
+            return check_int64(name, value)
         if shape != self._source.first_axis:
             raise ValueError(
                 f"{name} has shape {shape}: give an int, or one for each of the "
                 f"{self._source.count} branches"
             )
-        return shorts(name, value)
+        return check_int64s(name, value)
 
     def __getstate__(self) -> dict[str, Any]:
         return _banks.saved(self._source)
@@ -484,7 +491,7 @@ def default_rng(
     workers : int, optional
         The threads that share a large fill, or -1 for all cores. Values do not depend on it.
     """
-    if isinstance(seed, ReversibleGenerator) and threads(workers) in (1, seed._workers):
+    if isinstance(seed, ReversibleGenerator) and check_workers(workers) in (1, seed._workers):
         return seed
     bits: Any = seed.bit_generator if isinstance(seed, Generator) else seed
     if not isinstance(bits, BitGenerator | RandomState):

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import private
+from ._checks import owned_copy
 
 
 def checked_index(index: Any, count: int) -> int | slice | NDArray[Any]:
@@ -16,7 +16,7 @@ def checked_index(index: Any, count: int) -> int | slice | NDArray[Any]:
     if isinstance(index, slice):
         return index
     try:
-        array = private(None if isinstance(index, tuple) else index)
+        array = owned_copy(None if isinstance(index, tuple) else index)
     except TypeError:
         array = np.array(None)
     kind = array.dtype.kind

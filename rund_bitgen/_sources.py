@@ -12,7 +12,7 @@ from ._bits.base import ReversibleBitGenerator
 from ._bits.engine import Engine
 from ._bits.period import PeriodWatch
 from ._bits.state import State
-from ._checks import private
+from ._checks import owned_copy
 from ._core.source import Job, Source
 from ._indices import checked_index
 from ._sampling.request import Shape, checked_job
@@ -112,7 +112,7 @@ class ChunkSource(RequestSource):
 
     def __init__(self, engine: Engine, offsets: ArrayLike, workers: int = 1) -> None:
         engine.direction = 1
-        super().__init__(engine, workers, offsets=private(offsets, np.int64))
+        super().__init__(engine, workers, offsets=owned_copy(offsets, np.int64))
 
 
 class BranchSource(RequestSource):

@@ -12,7 +12,7 @@ import numpy as np
 
 from ._bits.engine import Engine
 from ._bits.state import State
-from ._checks import below, lengths, private
+from ._checks import check_index, owned_copy, size_as_tuple
 from ._core.source import source_of
 from ._generator import ReversibleGenerator
 from ._sampling.integers import exact
@@ -72,7 +72,11 @@ def draw(
     arguments, row = _bind(name, args, kwargs), TABLE[name]
     parameters = {key: arguments[key] for key in row.parameters}
     lazy = {key: value for key, value in parameters.items() if isinstance(value, da.Array)}
-    if name == "integers" and arguments["size"] is not None and 0 in lengths(arguments["size"]):
+    if (
+        name == "integers"
+        and arguments["size"] is not None
+        and 0 in size_as_tuple(arguments["size"])
+    ):
         parameters = lazy = {}  # as in NumPy, whatever the bounds
     if any(np.isnan(length) for array in lazy.values() for length in array.shape):
         raise ValueError("a parameter's shape is unknown: call its compute_chunk_sizes() first")
@@ -96,7 +100,7 @@ def draw(
             request.arguments | given | {"endpoint": bool(arguments["endpoint"])}
         )
     else:
-        copies = {key: private(request.arguments[key]) for key in parameters}
+        copies = {key: owned_copy(request.arguments[key]) for key in parameters}
         fixed = request.arguments | copies | lazy
     arrays = {key: fixed.pop(key) for key in parameters if key in lazy or row.shape_of(fixed[key])}
 
@@ -110,7 +114,9 @@ def draw(
     for array in arrays.values():
         stretched = da.asarray(array, chunks=-1)[(None,) * (len(shape) - len(row.shape_of(array)))]
         axes_cuts = zip(stretched.shape, windows.chunks, strict=False)
-        cuts = [1 if n == 1 else cuts for n, cuts in axes_cuts] + [-1] * row.has_weights
+        cuts = [1 if n == 1 else cuts for n, cuts in axes_cuts]
+        if row.has_weights:
+            cuts.append(-1)  # a row of weights stays in one chunk
         operands += [stretched.rechunk(tuple(cuts)), tuple(range(stretched.ndim))]
 
     def build(start: State) -> Any:
@@ -148,7 +154,7 @@ def _shape(size: Any, shapes: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
     needed = np.broadcast_shapes(*shapes)
     if size is None:
         return needed
-    shape = tuple(below("size", n, 2**63) for n in lengths(size))
+    shape = tuple(check_index("size", n, 2**63) for n in size_as_tuple(size))
     if not broadcasts_to(needed, shape):
         raise ValueError(f"parameters of shape {needed} do not broadcast to size={shape}")
     if prod(shape) >= 2**63:

@@ -10,7 +10,7 @@ import torch
 from numpy.random import BitGenerator, Generator
 
 from ._bits.generators import Seed
-from ._checks import below, integer
+from ._checks import check_index, check_integer
 from ._generator import Branches, ReversibleGenerator
 from ._rollout.parameters import Parameters
 from ._rollout.run import Run
@@ -67,7 +67,7 @@ def rollout(
     """
     if not callable(step):
         raise TypeError(f"step must be a function, not {type(step).__name__}")
-    steps, room = below("steps", steps, 2**63), checked_room(checkpoints, memory)
+    steps, room = check_index("steps", steps, 2**63), checked_room(checkpoints, memory)
     numbers = None if at is None else _numbers(at, steps)
     parameters, (_, tensors) = Parameters(step, params), flattened(start)
     with root_from(seed) as root:
@@ -85,7 +85,7 @@ def _numbers(at: Any, steps: int) -> list[int]:
         raise TypeError(f"at must be a list of the numbers of states, not {type(given).__name__}")
     numbers = []
     for each in given:
-        if not -steps - 1 <= (n := integer("each of at", each)) <= steps:
+        if not -steps - 1 <= (n := check_integer("each of at", each)) <= steps:
             raise OutOfRangeError(f"at has {n}, but this run has the states from 0 to {steps}")
         numbers.append(n % (steps + 1))
     if not numbers:

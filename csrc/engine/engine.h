@@ -1,4 +1,4 @@
-/* One face for the two engines. */
+/* Functions that work on either kind of engine: Rund128, or one of rund's small family. */
 #ifndef RUND_ENGINE_H
 #define RUND_ENGINE_H
 
@@ -18,7 +18,7 @@ struct bitgen; /* NumPy's bitgen_t. The C library is built without NumPy's heade
    ever be rund itself may say so, and gets a faster next_double. */
 void rund_bind(rund_engine *engine, bool only_rund, struct bitgen *target);
 
-/* As if `count` draws were made. */
+/* Moves the engine as if `count` draws were made. */
 void rund_pass(rund_engine *engine, int64_t count);
 
 /* Passes one slot in the engine's direction. */
@@ -31,7 +31,8 @@ static inline double rund_draw_unit(rund_engine *engine) {
     return rund_is_128(engine) ? rund_unit(rund128_draw(engine).word) : rund_next_double(engine);
 }
 
-/* In two's complement. It lacks a term where the engine is `distant`. */
+/* Returns the position, in two's complement. If the engine is `distant`, Python holds a further
+ * term. */
 static inline rund_u128 rund_position_of(const rund_engine *engine) {
     return rund_u128_add(engine->jumped, rund_u128_signed(engine->direction * engine->odometer));
 }

@@ -16,7 +16,7 @@ RUND_INLINE uint64_t rund_substream_word(rund_substream *s) {
     return word;
 }
 
-/* The low half of a word, and next time the high. */
+/* Returns the low half of a word, and on the next call its high half, as PCG64DXSM does. */
 RUND_INLINE uint32_t rund_substream_half(rund_substream *s) {
     s->has_half = !s->has_half;
     if (!s->has_half)

@@ -75,7 +75,7 @@ typedef struct {
 
 extern const rund_kernel rund_scalar_kernel, rund_avx2_kernel, rund_avx512_kernel;
 
-/* The one that rund_select_kernel picked. */
+/* The kernel that rund_select_kernel picked. */
 extern const rund_kernel *rund_selected_kernel;
 
 /* Lists the places of the bytes that are not 0. There must be room for eight more. */

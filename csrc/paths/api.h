@@ -16,7 +16,7 @@ typedef struct {
     rund_u128 sums[53]; /* for each of those nodes, n: 1 + a + ... + a^(n-1) */
 } rund_path_cache;
 
-/* Its memory follows it, from the next cache line. */
+/* A path. Its working memory follows this struct, from the next cache line. */
 typedef struct {
     double t0, t1, tol;
     double short_step; /* the one to warn of */

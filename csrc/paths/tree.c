@@ -205,7 +205,7 @@ static bool is_cached(const rund_path_cache *cache, end end) {
     return end.fraction != 0 && end.leaf == cache->leaf && end.fraction == cache->fraction;
 }
 
-/* Leaves the result in the first of the answers. */
+/* This leaves its result in the first of the answers. */
 RUND_INLINE void query(const tile *tile, double s, double t) {
     rund_path_cache *cache = tile->cache;
     end ends[] = {end_at(tile->path, s, false), end_at(tile->path, t, true)};

@@ -16,7 +16,7 @@ static Py_ssize_t threads_for(source *self, const rund_request *request) {
 }
 
 /* Returns NULL with no error if an array of parameters turns out not to be valid. */
-static PyObject *fill(source *self, rund_call *call) {
+static PyObject *fill(source *self, rund_values_request *call) {
     const rund_request *request = &call->request;
     size_t total = request->total;
     Py_ssize_t workers = threads_for(self, request);
@@ -28,16 +28,16 @@ static PyObject *fill(source *self, rund_call *call) {
     if (status)
         return status == RUND_BAD_PARAMETER ? NULL : rund_raise(status, "");
     int64_t each = (int64_t)rund_slots_each(&self->slots, total);
-    return rund_commit(self, &each, 0, rund_call_result(call));
+    return rund_commit(self, &each, 0, rund_values_result(call));
 }
 
 /* Returns NULL with no error if the arguments are not plainly valid. */
 RUND_NOINLINE static PyObject *values_if_valid(source *self, const rund_row *row, PyObject *job,
                                                bool checked) {
-    rund_call call;
-    rund_reading reading = rund_call_open(&call, row, job, self, checked);
+    rund_values_request call;
+    rund_reading reading = rund_values_open(&call, row, job, self, checked);
     PyObject *result = reading == RUND_PLAIN ? fill(self, &call) : NULL;
-    rund_call_close(&call);
+    rund_values_close(&call);
     return result;
 }
 

@@ -18,7 +18,7 @@
 #include "api.h"
 #include "sources/calls.h"
 
-/* Passes over a call's result, and says whether there was one. */
+/* Releases the result of a call into Python, and says whether that call succeeded. */
 static inline bool rund_succeeded(PyObject *result) {
     Py_XDECREF(result);
     return result != NULL;
@@ -67,7 +67,7 @@ static inline void rund_note_use(rund_source_object *source) {
 }
 
 bool rund_lock(rund_source_object *source);
-/* Passes on a result, or a failure. */
+/* Releases the lock, and returns `result`. If that is NULL, the pending exception is kept. */
 PyObject *rund_unlock(rund_source_object *source, PyObject *result);
 
 /* A new reference to an owner's notes or watcher, or NULL if it has none. */
@@ -153,7 +153,7 @@ typedef struct {
     const npy_intp *lengths, *strides;
 } rund_axes;
 
-/* All but the last `own`; none for NULL. */
+/* Returns an array's axes but for the last `own`, or no axes if the array is NULL. */
 static inline rund_axes rund_axes_of(PyArrayObject *array, int own) {
     return array
                ? (rund_axes){PyArray_NDIM(array) - own, PyArray_DIMS(array), PyArray_STRIDES(array)}
@@ -188,17 +188,17 @@ typedef struct {
     rund_value scalar;     /* which goes here */
     int type;              /* NumPy's number for the result's type */
     PyObject *python_type; /* int or bool, if that was asked for as the dtype */
-} rund_call;
+} rund_values_request;
 
 bool rund_make_default_words(void); /* once, on import */
 /* Arguments that are not plainly valid get no error here, unless converting them raises one. An
    empty result's parameters are taken as valid only if they were `checked` already. Whatever comes
    of it, close the call. */
-rund_reading rund_call_open(rund_call *call, const rund_row *row, PyObject *key,
-                            const rund_source_object *source, bool checked);
+rund_reading rund_values_open(rund_values_request *call, const rund_row *row, PyObject *job,
+                              const rund_source_object *source, bool checked);
 /* A new reference to what a filled call returns. */
-PyObject *rund_call_result(rund_call *call);
-void rund_call_close(rund_call *call);
+PyObject *rund_values_result(rund_values_request *call);
+void rund_values_close(rund_values_request *call);
 
 /* ---- slot_calls.c: the same for a method that takes one slot a call ---- */
 
@@ -212,7 +212,7 @@ typedef struct {
     size_t work; /* roughly, in values; 0 where the GIL must be kept */
 } rund_slot_call;
 
-rund_reading rund_slot_call_open(rund_slot_call *call, int variant, PyObject *key,
+rund_reading rund_slot_call_open(rund_slot_call *call, int variant, PyObject *job,
                                  const rund_source_object *source);
 PyObject *rund_slot_call_result(rund_slot_call *call);
 void rund_slot_call_close(rund_slot_call *call);

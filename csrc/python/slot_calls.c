@@ -33,7 +33,7 @@ static void point_at(rund_operand *operand, PyArrayObject *array, bool rows) {
     }
 }
 
-/* Those that follow the axis for the branches. */
+/* Returns the axes that follow the axis for the branches. */
 static rund_axes later_axes(rund_axes axes, const rund_source_object *source) {
     return source->single || !axes.rank
                ? axes
@@ -68,7 +68,8 @@ static npy_intp count_of(const rund_shape *shape, const rund_source_object *sour
                                         shape->rank - !source->single);
 }
 
-/* Checks n and the weights, whose axes beyond a row's may be so many. */
+/* Checks n and the weights. Beyond a row's own axis, they may have only the given number of axes.
+ */
 static rund_reading check(rund_slot_call *call, const rund_source_object *source, int most_axes) {
     rund_call_request *request = &call->request;
     PyArrayObject *weights = call->weights;
@@ -110,19 +111,19 @@ static rund_reading read_population(rund_slot_call *call, PyObject *a, PyObject 
 }
 
 /* choice(a, size, replace, p, axis, shuffle) */
-static rund_reading open_choice(rund_slot_call *call, PyObject *key,
+static rund_reading open_choice(rund_slot_call *call, PyObject *job,
                                 const rund_source_object *source) {
     rund_call_request *request = &call->request;
-    PyObject *a = PyTuple_GetItem(key, 1), *size = PyTuple_GetItem(key, 2),
-             *p = PyTuple_GetItem(key, 4);
-    int replace = PyObject_IsTrue(PyTuple_GetItem(key, 3));
-    int shuffle = replace < 0 ? -1 : PyObject_IsTrue(PyTuple_GetItem(key, 6));
+    PyObject *a = PyTuple_GetItem(job, 1), *size = PyTuple_GetItem(job, 2),
+             *p = PyTuple_GetItem(job, 4);
+    int replace = PyObject_IsTrue(PyTuple_GetItem(job, 3));
+    int shuffle = replace < 0 ? -1 : PyObject_IsTrue(PyTuple_GetItem(job, 6));
     if (shuffle < 0)
         return RUND_FAILED;
     request->replace = replace;
     request->shuffle = shuffle;
     rund_shape shape;
-    rund_reading reading = read_population(call, a, PyTuple_GetItem(key, 5));
+    rund_reading reading = read_population(call, a, PyTuple_GetItem(job, 5));
     if (reading == RUND_PLAIN)
         reading = rund_read_size(&shape, source, size);
     if (reading == RUND_PLAIN && p != Py_None)
@@ -221,7 +222,7 @@ static rund_reading open_shuffle(rund_slot_call *call, PyObject *x, PyObject *ax
     return RUND_PLAIN;
 }
 
-rund_reading rund_slot_call_open(rund_slot_call *call, int variant, PyObject *key,
+rund_reading rund_slot_call_open(rund_slot_call *call, int variant, PyObject *job,
                                  const rund_source_object *source) {
     rund_call_kind kind = variant == RUND_PERMUTATION ? RUND_SHUFFLE : (rund_call_kind)variant;
     rund_call_request_open(&call->request, kind);
@@ -229,14 +230,14 @@ rund_reading rund_slot_call_open(rund_slot_call *call, int variant, PyObject *ke
     call->result = NULL;
     call->bad = -1;
     call->work = 0;
-    if (PyTuple_Size(key) != (kind == RUND_CHOICE ? 7 : kind == RUND_MULTINOMIAL ? 4 : 3))
+    if (PyTuple_Size(job) != (kind == RUND_CHOICE ? 7 : kind == RUND_MULTINOMIAL ? 4 : 3))
         return RUND_NOT_PLAIN;
-    PyObject *first = PyTuple_GetItem(key, 1), *second = PyTuple_GetItem(key, 2);
+    PyObject *first = PyTuple_GetItem(job, 1), *second = PyTuple_GetItem(job, 2);
     switch (kind) {
     case RUND_CHOICE:
-        return open_choice(call, key, source);
+        return open_choice(call, job, source);
     case RUND_MULTINOMIAL:
-        return open_rows(call, first, second, PyTuple_GetItem(key, 3), source);
+        return open_rows(call, first, second, PyTuple_GetItem(job, 3), source);
     case RUND_DIRICHLET:
         return open_rows(call, NULL, first, second, source);
     default:

@@ -190,7 +190,7 @@ static void deallocate(PyObject *object) {
 
 /* ---- Attributes ---- */
 
-/* Those that its owner holds, by their offsets. */
+/* Reads a field that a source's owner holds for all its views. `offset` says which field. */
 static PyObject *get_owners(PyObject *object, void *offset) {
     source *self = rund_as_source(object);
     if (!self)
@@ -241,7 +241,7 @@ static PyObject *get_address(PyObject *object, void *is_engine) {
     return PyLong_FromVoidPtr(is_engine ? (void *)slots->engine : slots);
 }
 
-/* As a bit generator's. NumPy's Generator copies what it points to. */
+/* Returns a capsule like a bit generator's. NumPy's Generator copies what it points to. */
 static PyObject *get_capsule(PyObject *object, void *unused) {
     (void)unused;
     source *self = rund_as_source(object);

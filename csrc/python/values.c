@@ -16,7 +16,7 @@ bool rund_make_default_words(void) {
     return true;
 }
 
-static rund_reading read_dtype(rund_call *call, PyObject *dtype) {
+static rund_reading read_dtype(rund_values_request *call, PyObject *dtype) {
     static const int integers[2][4] = {{NPY_UINT8, NPY_UINT16, NPY_UINT32, NPY_UINT64},
                                        {NPY_INT8, NPY_INT16, NPY_INT32, NPY_INT64}};
     PyArray_Descr *found;
@@ -42,18 +42,19 @@ static rund_reading read_dtype(rund_call *call, PyObject *dtype) {
     return native ? RUND_PLAIN : RUND_NOT_PLAIN;
 }
 
-/* Reads those that follow `size`, which is item `at` of the key. */
-static rund_reading read_options(rund_call *call, PyObject *key, Py_ssize_t at, PyObject **out) {
+/* Reads the options that follow `size`, which is item `at` of the job. */
+static rund_reading read_options(rund_values_request *call, PyObject *job, Py_ssize_t at,
+                                 PyObject **out) {
     rund_request *request = &call->request;
     int options = request->row->about.options;
     bool inverse = false;
     if (options & RUND_OPTION_DTYPE) {
-        rund_reading reading = read_dtype(call, PyTuple_GetItem(key, ++at));
+        rund_reading reading = read_dtype(call, PyTuple_GetItem(job, ++at));
         if (reading != RUND_PLAIN)
             return reading;
     }
     if (options & RUND_OPTION_METHOD) {
-        PyObject *word = PyTuple_GetItem(key, ++at);
+        PyObject *word = PyTuple_GetItem(job, ++at);
         if (!PyUnicode_CheckExact(word))
             return RUND_NOT_PLAIN;
         PyObject *usual = default_words[request->row->number];
@@ -62,7 +63,7 @@ static rund_reading read_options(rund_call *call, PyObject *key, Py_ssize_t at, 
             return RUND_NOT_PLAIN;
     }
     if (options & RUND_OPTION_ENDPOINT) {
-        PyObject *endpoint = PyTuple_GetItem(key, ++at);
+        PyObject *endpoint = PyTuple_GetItem(job, ++at);
         if (!PyBool_Check(endpoint))
             return RUND_NOT_PLAIN;
         request->operands[2].number.word = (call->type == NPY_BOOL ? 1 : 8 * request->size) |
@@ -70,7 +71,7 @@ static rund_reading read_options(rund_call *call, PyObject *key, Py_ssize_t at, 
                                            (endpoint == Py_True ? RUND_CLOSED : 0);
     }
     if (options & RUND_OPTION_OUT)
-        *out = PyTuple_GetItem(key, ++at);
+        *out = PyTuple_GetItem(job, ++at);
     if (inverse || call->type == NPY_FLOAT)
         request->row =
             rund_row_of(rund_variant(&request->row->about, call->type == NPY_FLOAT, inverse));
@@ -107,7 +108,7 @@ static rund_reading read_int(rund_request *request, int j, char type, PyObject *
     return RUND_PLAIN;
 }
 
-/* Its three parameters are its address, its length and its format. */
+/* A row of weights is passed as three parameters: its address, its length and its format. */
 static rund_reading read_weights(rund_request *request, PyArrayObject *array) {
     int last = PyArray_NDIM(array) - 1;
     if (last < 0 || !PyArray_DIM(array, last))
@@ -122,7 +123,7 @@ static rund_reading read_weights(rund_request *request, PyArrayObject *array) {
     return RUND_PLAIN;
 }
 
-static rund_reading read_parameter(rund_call *call, int j, PyObject *parameter) {
+static rund_reading read_parameter(rund_values_request *call, int j, PyObject *parameter) {
     rund_request *request = &call->request;
     rund_operand *operand = &request->operands[j];
     char type = request->row->about.rules[j]->type;
@@ -167,23 +168,23 @@ static rund_reading read_parameter(rund_call *call, int j, PyObject *parameter) 
     return RUND_PLAIN;
 }
 
-static rund_reading read_parameters(rund_call *call, PyObject *key, int arity) {
+static rund_reading read_parameters(rund_values_request *call, PyObject *job, int arity) {
     rund_request *request = &call->request;
     /* integers(high) */
-    if (request->row->basic == RUND_INTEGERS && PyTuple_GetItem(key, 2) == Py_None) {
+    if (request->row->basic == RUND_INTEGERS && PyTuple_GetItem(job, 2) == Py_None) {
         request->operands[2].number.word |= RUND_LOW_SIGNED;
-        return read_parameter(call, 1, PyTuple_GetItem(key, 1));
+        return read_parameter(call, 1, PyTuple_GetItem(job, 1));
     }
     rund_reading reading = RUND_PLAIN;
     for (int j = 0; j < arity && reading == RUND_PLAIN; j++)
-        reading = read_parameter(call, j, PyTuple_GetItem(key, 1 + j));
+        reading = read_parameter(call, j, PyTuple_GetItem(job, 1 + j));
     return reading;
 }
 
 /* ---- The result ---- */
 
 /* Takes `out`, whose shape must begin with this one, and be no longer if `exactly`. */
-static bool read_out(rund_call *call, PyObject *object, rund_shape *shape, bool exactly) {
+static bool read_out(rund_values_request *call, PyObject *object, rund_shape *shape, bool exactly) {
     PyArrayObject *out = (PyArrayObject *)object;
     rund_request *request = &call->request;
     if (!PyArray_Check(object) || !PyArray_ISBEHAVED(out) || PyArray_TYPE(out) != call->type)
@@ -227,12 +228,13 @@ static bool is_in_the_way(PyArrayObject *array, PyArrayObject *out) {
     return low < start + (uintptr_t)PyArray_NBYTES(out) && start < high;
 }
 
-static rund_axes axes_of(const rund_call *call, int j) {
+static rund_axes axes_of(const rund_values_request *call, int j) {
     PyArrayObject *array = call->arrays[j];
     return rund_axes_of(array, array && call->request.operands[j].type == RUND_ADDRESSES);
 }
 
-static rund_reading make_result(rund_call *call, rund_shape *shape, PyObject *size, PyObject *out) {
+static rund_reading make_result(rund_values_request *call, rund_shape *shape, PyObject *size,
+                                PyObject *out) {
     rund_request *request = &call->request;
     if (out != Py_None) {
         if (!read_out(call, out, shape, size != Py_None))
@@ -266,8 +268,8 @@ static rund_reading make_result(rund_call *call, rund_shape *shape, PyObject *si
     return RUND_PLAIN;
 }
 
-rund_reading rund_call_open(rund_call *call, const rund_row *row, PyObject *key,
-                            const rund_source_object *source, bool checked) {
+rund_reading rund_values_open(rund_values_request *call, const rund_row *row, PyObject *job,
+                              const rund_source_object *source, bool checked) {
     rund_request *request = &call->request;
     rund_request_open(request, row);
     call->arrays[0] = call->arrays[1] = call->arrays[2] = NULL;
@@ -280,20 +282,20 @@ rund_reading rund_call_open(rund_call *call, const rund_row *row, PyObject *key,
     int arity = rund_arity(row), items = 2 + arity;
     for (int options = row->about.options; options; options &= options - 1)
         items++;
-    if (PyTuple_Size(key) != items)
+    if (PyTuple_Size(job) != items)
         return RUND_NOT_PLAIN;
-    PyObject *size = PyTuple_GetItem(key, 1 + arity), *out = Py_None;
+    PyObject *size = PyTuple_GetItem(job, 1 + arity), *out = Py_None;
     rund_shape shape;
 
     /* The size comes first, since reading it may run code that changes an array. */
     rund_reading reading = rund_read_size(&shape, source, size);
     if (reading == RUND_PLAIN && row->about.options)
-        reading = read_options(call, key, 1 + arity, &out);
+        reading = read_options(call, job, 1 + arity, &out);
     /* As in NumPy, the bounds of an empty result may be anything at all. */
     if (reading == RUND_PLAIN && row->basic == RUND_INTEGERS && !checked && rund_is_empty(&shape))
         return RUND_NOT_PLAIN;
     if (reading == RUND_PLAIN)
-        reading = read_parameters(call, key, arity);
+        reading = read_parameters(call, job, arity);
     if (reading == RUND_PLAIN)
         reading = make_result(call, &shape, size, out);
     if (reading != RUND_PLAIN)
@@ -307,7 +309,7 @@ rund_reading rund_call_open(rund_call *call, const rund_row *row, PyObject *key,
     return valid ? RUND_PLAIN : RUND_NOT_PLAIN;
 }
 
-PyObject *rund_call_result(rund_call *call) {
+PyObject *rund_values_result(rund_values_request *call) {
     if (call->result)
         return Py_NewRef(call->result);
     if (call->type == NPY_DOUBLE)
@@ -329,7 +331,7 @@ PyObject *rund_call_result(rund_call *call) {
     return number;
 }
 
-void rund_call_close(rund_call *call) {
+void rund_values_close(rund_values_request *call) {
     for (int j = 0; j < 3; j++)
         Py_XDECREF((PyObject *)call->arrays[j]);
     Py_XDECREF(call->result);

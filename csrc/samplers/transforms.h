@@ -6,7 +6,7 @@
 #include "basic.h"
 #include "definitions.h"
 
-/* In (0, 1). */
+/* Returns the slot's first uniform that is not 0. */
 RUND_INLINE double rund_open_unit(rund_slot slot) {
     rund_side_stream side = rund_side_open(slot);
     double u;
@@ -77,7 +77,8 @@ RUND_INLINE rund_value rund_sample_standard_cauchy(rund_slot slot, const rund_va
     return rund_real(top / rund_next_normal(&side));
 }
 
-/* Where the product of two lengths is not a double. Halves of the lengths always are. */
+/* For a triangle where the product of two lengths would overflow or underflow. It works with half
+ * lengths, which always fit. */
 RUND_NOINLINE static double rund_careful_triangular(double left, double mode, double right,
                                                     double u) {
     if (isinf(left) || isinf(right))

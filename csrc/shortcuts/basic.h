@@ -1,6 +1,6 @@
 /* Shortcuts for basic.h, where the words do not come from one tape: as from branches. */
 
-/* As a shortcut ends, for the methods that take a loc or a scale. */
+/* Applies a method's loc and scale, and returns true, so that a shortcut can end with it. */
 KERNEL_INLINE bool rescaled(rund_basic basic, const rund_batch *batch, const rund_parameters *p,
                             rund_value *out) {
     rescale(basic, p, batch->count, out);

@@ -21,7 +21,7 @@ KERNEL_TARGET RUND_INLINE uint64_t word_at(const rund_value *value) {
     return word;
 }
 
-/* Those of at most a block of consecutive slots of Rund128. */
+/* Computes the keys of consecutive slots of Rund128, for at most one block. */
 KERNEL_TARGET static void keys(uint64_t first, uint64_t increment, size_t count,
                                uint64_t *restrict out) {
     for (size_t i = 0; i < count; i++)
@@ -74,7 +74,7 @@ KERNEL_TARGET static void rescale(rund_basic basic, const rund_parameters *p, si
     }
 }
 
-/* From words to their top 24 bits in [0, 1), as NumPy makes a float32. */
+/* Turns each word into its top 24 bits, in [0, 1), as NumPy makes a float32. */
 KERNEL_TARGET static void short_units(rund_value *values, size_t count) {
     for (size_t i = 0; i < count; i++) {
         double real = (double)(int32_t)(word_at(&values[i]) >> 40) * 0x1p-24;
@@ -82,7 +82,7 @@ KERNEL_TARGET static void short_units(rund_value *values, size_t count) {
     }
 }
 
-/* To float32, or to integers of `size` bytes. */
+/* Converts values to float32, or to integers of `size` bytes. */
 KERNEL_TARGET static void narrow(const rund_value *restrict values, size_t count, bool real,
                                  size_t size, void *restrict out) {
     if (real)

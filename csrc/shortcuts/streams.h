@@ -18,7 +18,7 @@ KERNEL_INLINE vector next_word(rund_batch *batch, size_t i) {
     return (vector)choose(fresh, (real_vector)first, (real_vector)later);
 }
 
-/* For a side stream that has given a word already. */
+/* Returns the next uniform, more quickly, of side streams that have each given a word already. */
 KERNEL_INLINE real_vector later_unit(rund_batch *batch, size_t i) {
     vector offset = *(vector *)&batch->offsets[i];
     *(vector *)&batch->offsets[i] = offset + RUND_GOLDEN;

@@ -128,7 +128,7 @@ typedef struct {
 
 rund_ledger *rund_ledger_new(void);
 void rund_ledger_free(rund_ledger *ledger);
-/* Where it counts the calls that it has entered. */
+/* Returns the address of the ledger's count of the calls that it has recorded. */
 const size_t *rund_ledger_calls(const rund_ledger *ledger);
 /* For a call that has just taken counts[i step] slots from element i. Its source must outlive
    the ledger. */
@@ -139,7 +139,7 @@ rund_finding rund_ledger_enter(rund_ledger *ledger, const rund_source *source,
 rund_finding rund_ledger_begin_runs(rund_ledger *ledger, const rund_source *source,
                                     const int64_t *counts, size_t step, bool is_replay,
                                     const rund_source *branches);
-/* Notes that these tapes now live there, as after a join. */
+/* Notes that the tapes of this source now live in it, as they do after a join. */
 void rund_ledger_follow(rund_ledger *ledger, const rund_source *source);
 /* Looks for a tape that faces backwards with a call behind it. */
 rund_finding rund_ledger_audit(rund_ledger *ledger, rund_report *report);

@@ -4,7 +4,7 @@
 #include "engine/jumps.h"
 #include "source.h"
 
-/* One for each of a chunk's slots. Its engine faces forwards. */
+/* Starts a branch for each of the slots that a chunk lists. The chunk's engine faces forwards. */
 static void branch_at_slots(const rund_source *source, rund_group *out) {
     rund_engine cursor = *source->engine;
     if (rund_is_128(&cursor)) {

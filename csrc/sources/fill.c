@@ -142,7 +142,7 @@ static void fill_share(void *argument, size_t number) {
         plan->end = rund128_state(&share.cursor);
 }
 
-/* With no jump and no batch. */
+/* Draws at most FEW values directly from the engine. */
 static rund_status fill_few(rund_engine *engine, const rund_request *request) {
     const rund_row *row = request->row;
     size_t total = request->total;

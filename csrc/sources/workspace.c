@@ -91,7 +91,7 @@ static bool sample(rund_workspace *workspace, size_t start, size_t count, char *
     return served;
 }
 
-/* At most a batch, slot by slot. */
+/* Fills at most one batch, making its words one slot at a time. */
 static void by_slot(rund_workspace *workspace, rund_engine *engine, size_t start, size_t count,
                     char *out) {
     const rund_request *request = workspace->reader.request;
@@ -201,7 +201,7 @@ static bool draw_several(rund_batch *batch, const rund_source *source, size_t fi
     return !wrapped;
 }
 
-/* One each, for elements [from, to) of the batch. */
+/* Takes one slot from each branch, for elements [from, to) of the batch. */
 static bool draw_singly(rund_batch *batch, rund_source source, size_t first, size_t from,
                         size_t to) {
     bool wrapped = false;

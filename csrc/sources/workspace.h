@@ -4,7 +4,7 @@
 
 #include "source.h"
 
-/* It is too large for a small thread's stack. */
+/* A workspace lives on the heap, since it is too large for a small thread's stack. */
 typedef struct {
     rund_reader reader;
     rund_batch batch;

@@ -60,7 +60,7 @@ RUND_AVX2 RUND_INLINE mask at_most(real_vector p, real_vector q) {
     return (mask)_mm256_cmp_pd(p, q, _CMP_LE_OQ);
 }
 
-/* For words below 2^63. */
+/* Compares words, which must be below 2^63. */
 RUND_AVX2 RUND_INLINE mask is_below(vector p, vector q) {
     return (mask)_mm256_cmpgt_epi64((__m256i)q, (__m256i)p);
 }
@@ -105,7 +105,7 @@ RUND_AVX2 RUND_INLINE real_vector square_root(real_vector x) { return _mm256_sqr
 
 RUND_AVX2 RUND_INLINE real_vector floor_of(real_vector x) { return _mm256_floor_pd(x); }
 
-/* For a word of at most 53 bits. */
+/* Converts a word of at most 53 bits to a double. */
 RUND_AVX2 RUND_INLINE real_vector real_of(vector word, int bits) {
     if (bits > 52)
         return top_53_bits(split(word << 11), 1);

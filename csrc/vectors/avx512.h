@@ -42,7 +42,7 @@ RUND_AVX512 RUND_INLINE mask at_most(real_vector p, real_vector q) {
     return _mm512_cmp_pd_mask(p, q, _CMP_LE_OQ);
 }
 
-/* For words below 2^63. */
+/* Compares words, which must be below 2^63. */
 RUND_AVX512 RUND_INLINE mask is_below(vector p, vector q) {
     return _mm512_cmplt_epu64_mask((__m512i)p, (__m512i)q);
 }
@@ -87,7 +87,7 @@ RUND_AVX512 RUND_INLINE real_vector floor_of(real_vector x) {
     return _mm512_roundscale_pd(x, _MM_FROUND_FLOOR);
 }
 
-/* For a word of at most 53 bits. */
+/* Converts a word of at most 53 bits to a double. */
 RUND_AVX512 RUND_INLINE real_vector real_of(vector word, int bits) {
     (void)bits;
     return _mm512_cvtepi64_pd((__m512i)word);

@@ -143,7 +143,7 @@ KERNEL_FUNCTION void take_exps(rund_value *values, size_t count) {
     apply(EXP, values, (rund_column){0}, count);
 }
 
-/* To the power 1 / root. */
+/* Raises each value to the power 1 / root. */
 KERNEL_FUNCTION void take_roots(rund_value *values, rund_column roots, size_t count) {
     BATCH_OF(rund_value) powers[RUND_BATCH];
     EACH_VECTOR (i, roots.step ? count : 1)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import BitGenerator, SeedSequence
 from numpy.random.bit_generator import ISeedSequence, ISpawnableSeedSequence
 
-from .._checks import below, integer
+from .._checks import check_index, check_integer
 from . import seeds
 from .engine import Engine
 from .state import State, from_dict, to_dict
@@ -100,7 +100,7 @@ class ReversibleBitGenerator(BitGenerator):
         Each jump is 0.618 of the period along the tape, whatever the direction. The copy's seed
         sequence comes from where it lands, so its `spawn` is reproducible.
         """
-        jumps = integer("jumps", jumps)
+        jumps = check_integer("jumps", jumps)
         far = self._engine.copy()
         stride = GOLDEN * far.period >> 128
         while gcd(stride, far.period) != 1:
@@ -111,7 +111,7 @@ class ReversibleBitGenerator(BitGenerator):
 
     def spawn(self, n_children: int) -> list[Self]:
         """Return fresh children with the same recurrence, facing forwards at position 0."""
-        n_children = below("n_children", n_children, 2**31)
+        n_children = check_index("n_children", n_children, 2**31)
         if not isinstance(seed_seq := self.seed_seq, ISpawnableSeedSequence):
             raise TypeError(f"a {type(seed_seq).__name__} cannot spawn; use a SeedSequence")
         return [*map(self._child, self._engine.call_locked(seed_seq.spawn, n_children))]
@@ -124,7 +124,7 @@ class ReversibleBitGenerator(BitGenerator):
         if not output:
             # NumPy passes the sum of a tuple's lengths, not their product.
             lengths = [1] if size is None else np.ravel(size).tolist()
-            self.advance(sum(below("size", length, 2**63) for length in lengths))
+            self.advance(sum(check_index("size", length, 2**63) for length in lengths))
             return None
         return self._engine.raws(size)
 

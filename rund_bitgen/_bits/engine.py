@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import integer, sign
+from .._checks import check_direction, check_integer
 from .._core import engines
 from .._core.binding import from_halves, halves
 from .._core.source import Source
@@ -30,11 +30,11 @@ class Engine(Source):
     __slots__ = ("_pointer",)
 
     @property
-    def _struct(self) -> engines.Engine:
+    def _struct(self) -> engines.EnginePtr:
         try:
             return self._pointer
         except AttributeError:  # most branches never need it, so it is made on first use
-            self._pointer: engines.Engine = engines.engine_at(self.engine_address)
+            self._pointer: engines.EnginePtr = engines.engine_at(self.engine_address)
             return self._pointer
 
     @property
@@ -115,7 +115,7 @@ class Engine(Source):
 
     @direction.setter
     def direction(self, direction: int) -> None:
-        self["face", sign("direction", direction)]
+        self["face", check_direction("direction", direction)]
 
     @property
     def position(self) -> int:
@@ -144,7 +144,7 @@ class Engine(Source):
     def advance(self, n: int) -> None:
         """Move as if `n` draws were made."""
         if type(n) is not int:
-            n = integer("n", n)
+            n = check_integer("n", n)
         if -(2**63) <= n < 2**63:
             self["advance", n]
         else:
@@ -152,7 +152,7 @@ class Engine(Source):
 
     def seek(self, p: int) -> None:
         """Go to position `p`."""
-        self["atomic", self._seek, integer("p", p)]
+        self["atomic", self._seek, check_integer("p", p)]
 
     def _advance(self, n: int) -> None:
         self._seek(self.position_unlocked() + n * self._struct.direction)
@@ -182,6 +182,6 @@ class Engine(Source):
         return words
 
 
-def _lead(struct: engines.Engine) -> int:
+def _lead(struct: engines.EnginePtr) -> int:
     """Slot p holds the state after p + 1 steps, as in the paper; Rund128's after p, as in NumPy."""
     return 1 if struct.m else 0

@@ -10,7 +10,7 @@ from numpy.random import SeedSequence
 from numpy.random.bit_generator import ISeedSequence
 from numpy.typing import NDArray
 
-from .._checks import below
+from .._checks import check_index
 from .base import ReversibleBitGenerator
 from .engine import Engine
 from .recurrence import RUND, Recurrence
@@ -156,5 +156,5 @@ def _origin(recurrence: Recurrence, seed: Seed, start: Any) -> tuple[ISeedSequen
         x, y = start
     except (TypeError, ValueError) as error:
         raise type(error)(f"start must be a pair of integers (x, y), not {start!r}") from None
-    state = State(recurrence, below("start's x", x, m), below("start's y", y, m))
+    state = State(recurrence, check_index("start's x", x, m), check_index("start's y", y, m))
     return seed_seq_at(state), Engine.at(state)

@@ -9,7 +9,7 @@ from itertools import islice
 from math import gcd
 from typing import Any
 
-from .._checks import below, integer
+from .._checks import check_index, check_integer
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -62,18 +62,18 @@ class Recurrence:
     ) -> None:
         if vars(self):
             raise TypeError("a Recurrence is immutable; make a new one")
-        m = integer("m", m)
+        m = check_integer("m", m)
         if not 2 <= m <= 2**32:
             raise ValueError(f"m={m} is out of range: from 2 to 2**32 (Rund128 has m = 2**64)")
         if f is not None and m > 2**20:
             raise ValueError(f"m={m} is too large to tabulate f: use m <= 2**20, or k for f")
-        a = integer("a", a)
+        a = check_integer("a", a)
         if (factor := gcd(a, m)) != 1:
             raise ValueError(
                 f"a={a} has no inverse modulo m={m} (they share the factor {factor}), "
                 "so the generator cannot run backwards"
             )
-        a, b, k = below("a", a, m), below("b", b, m), below("k", k, m)
+        a, b, k = check_index("a", a, m), check_index("b", b, m), check_index("k", k, m)
         if k and f is not None:
             raise ValueError(f"k={k} and f both define the function f(x): give only one")
         vars(self).update(a=a, b=b, m=m, k=k, f=None if f is None else _tabulate(f, m))
@@ -93,12 +93,12 @@ class Recurrence:
 
     def step(self, x: int, y: int) -> tuple[int, int]:
         """Return the state after (x, y)."""
-        x, y = below("x", x, self.m), below("y", y, self.m)
+        x, y = check_index("x", x, self.m), check_index("y", y, self.m)
         return (self.a * x + self.b) % self.m, (self.a * y + self._f(x)) % self.m
 
     def unstep(self, x: int, y: int) -> tuple[int, int]:
         """Return the state before (x, y)."""
-        x, y = below("x", x, self.m), below("y", y, self.m)
+        x, y = check_index("x", x, self.m), check_index("y", y, self.m)
         x = (self.c * x + self.d) % self.m
         return x, self.c * (y - self._f(x)) % self.m
 
@@ -156,7 +156,7 @@ def _tabulate(f: object, m: int) -> tuple[int, ...]:
     if len(values) != m:
         found = "more" if len(values) > m else len(values)
         raise ValueError(f"f must have one value for each x, m={m} in all, but has {found}")
-    return tuple(integer("each value of f", value) % m for value in values)
+    return tuple(check_integer("each value of f", value) % m for value in values)
 
 
 RUND = Recurrence(1029, 1731, 2048, k=1536)

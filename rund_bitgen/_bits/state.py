@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from .._checks import below, entry, integer, require_version
+from .._checks import check_index, check_integer, require_version, saved_entry
 from .recurrence import Recurrence, period_fault
 
 VERSION = 1
@@ -56,27 +56,33 @@ def to_dict(name: str, state: State) -> dict[str, Any]:
 
 def from_dict(name: str, saved: object, *, is_128: bool) -> State:
     """Check and read a state dict. Other keys, such as RandomState's `gauss`, are ignored."""
-    if (owner := entry(saved, "bit_generator")) != name:
+    if (owner := saved_entry(saved, "bit_generator")) != name:
         raise ValueError(f"state is for bit_generator={owner!r}, and cannot be given to a {name}")
-    require_version(entry(saved, "version"), VERSION)
-    parameters = entry(saved, "parameters")
+    require_version(saved_entry(saved, "version"), VERSION)
+    parameters = saved_entry(saved, "parameters")
     recurrence = _recurrence128(parameters) if is_128 else _recurrence(parameters)
-    words = entry(saved, "state")
-    x, y = (below(key, entry(words, key, "state['state']"), recurrence.m) for key in "xy")
-    if (direction := integer("direction", entry(saved, "direction"))) not in (1, -1):
+    words = saved_entry(saved, "state")
+    x, y = (
+        check_index(key, saved_entry(words, key, "state['state']"), recurrence.m) for key in "xy"
+    )
+    if (direction := check_integer("direction", saved_entry(saved, "direction"))) not in (1, -1):
         raise ValueError(f"direction={direction} must be 1 or -1")
-    return State(recurrence, x, y, direction, integer("position", entry(saved, "position")))
+    return State(
+        recurrence, x, y, direction, check_integer("position", saved_entry(saved, "position"))
+    )
 
 
 def _recurrence128(parameters: Any) -> Recurrence128:
-    increment = below("increment", entry(parameters, "increment", "state['parameters']"), 2**128)
+    increment = check_index(
+        "increment", saved_entry(parameters, "increment", "state['parameters']"), 2**128
+    )
     if increment % 2 == 0:
         raise ValueError(f"increment={increment} is even; it must be odd for a full period")
     return Recurrence128(increment)
 
 
 def _recurrence(parameters: Any) -> Recurrence:
-    a, b, m = (entry(parameters, key, "state['parameters']") for key in "abm")
+    a, b, m = (saved_entry(parameters, key, "state['parameters']") for key in "abm")
     f = parameters.get("f")
-    k = entry(parameters, "k", "state['parameters']") if f is None else parameters.get("k", 0)
+    k = saved_entry(parameters, "k", "state['parameters']") if f is None else parameters.get("k", 0)
     return with_full_period(Recurrence(a, b, m, k, f))

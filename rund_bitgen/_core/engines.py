@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from .binding import ffi, halves, lib
 
-Engine: TypeAlias = Any  # a bit generator's state
+EnginePtr: TypeAlias = Any  # a pointer to a `rund_engine`, which is a bit generator's state
 
-reverse: Callable[[Engine], None] = lib.rund_reverse
-draw_raw: Callable[[Engine], int] = lib.rund_draw_raw
+reverse: Callable[[EnginePtr], None] = lib.rund_reverse
+draw_raw: Callable[[EnginePtr], int] = lib.rund_draw_raw
 
 # A prototype of our own: settings on ctypes.pythonapi's would be shared with other libraries.
 capsule_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
@@ -21,12 +21,12 @@ capsule_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_
 _ENGINE = ffi.typeof("rund_engine *")
 
 
-def new_engine(*fields: object) -> Engine:
+def new_engine(*fields: object) -> EnginePtr:
     """Return an engine with these fields or this engine's, or a blank one."""
     return ffi.new(_ENGINE, *fields)
 
 
-def engine_at(address: int) -> Engine:
+def engine_at(address: int) -> EnginePtr:
     """Return an engine whose memory the caller keeps alive."""
     return ffi.cast(_ENGINE, address)
 
@@ -36,25 +36,25 @@ def new_table(f: Sequence[int]) -> object:
     return ffi.new("uint32_t[]", f)
 
 
-def jump(engine: Engine, slots: int) -> None:
+def jump(engine: EnginePtr, slots: int) -> None:
     """Step x and y along the tape, and leave the position to the caller."""
     lib.rund_jump(engine, *halves(slots))
 
 
-def draw_raws(engine: Engine, out: NDArray[np.uint64]) -> NDArray[np.uint64]:
+def draw_raws(engine: EnginePtr, out: NDArray[np.uint64]) -> NDArray[np.uint64]:
     """Fill `out` as NumPy's `random_raw` would, and return it."""
     lib.rund_draw_raws(engine, out.size, ffi.from_buffer("uint64_t[]", out))
     return out
 
 
-def draw_side_words(engine: Engine, slots: int, width: int) -> NDArray[np.uint64]:
+def draw_side_words(engine: EnginePtr, slots: int, width: int) -> NDArray[np.uint64]:
     """Return, slot after slot, the first `width` words that a sampler would see."""
     out = np.empty(slots * width, np.uint64)
     lib.rund_draw_side_words(engine, slots, width, ffi.from_buffer("uint64_t[]", out))
     return out
 
 
-def draw_chain_words(engine: Engine, links: int, width: int) -> NDArray[np.uint64]:
+def draw_chain_words(engine: EnginePtr, links: int, width: int) -> NDArray[np.uint64]:
     """Return `width` words of a Rund128, which then becomes its next branch, `links` times."""
     out = np.empty(links * width, np.uint64)
     lib.rund_draw_chain_words(engine, links, width, ffi.from_buffer("uint64_t[]", out))

@@ -56,7 +56,7 @@ def _plan_branch_at(tapes: One, slots: Any) -> tuple[Any, Any]:
     kind = slots
 
     def write(code: Code, slots: Any) -> Any:
-        slot, new = code.short(kind, slots), _blank_generator(code)
+        slot, new = code.as_int64(kind, slots), _blank_generator(code)
         status = code.call("rund_start_branch_at", code.fields.engine, slot, new.engine)
         code.check(status, made=(GENERATOR, new._getvalue()))
         return new._getvalue()

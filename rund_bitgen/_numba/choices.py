@@ -116,7 +116,7 @@ def _plan_choice(tapes: Tapes, **kinds: Any) -> tuple[Any, Any]:
         context, builder = code.context, code.builder
         if is_array:
             _require_first_axis(code, kinds["axis"], axis, items.ndim)
-        n, *rest = _shape(code, items, a) if is_array else [code.short(items, a)]
+        n, *rest = _shape(code, items, a) if is_array else [code.as_int64(items, a)]
         weights = None if kinds["p"] == types.none else weights_words(code, kinds["p"], p)
         flags = [
             context.is_true(builder, kinds[k], v)
@@ -162,7 +162,7 @@ def _shuffle(code: Code, kind: Any, array: Any, made: Sequence[Any] = ()) -> Non
 def _shuffled_copy(code: Code, kind: Any, x: Any) -> tuple[Any, Any]:
     if isinstance(kind, types.Integer):
         result = types.int64[::1]
-        copy = code.run(lambda n: np.arange(n), result(types.int64), code.short(kind, x))
+        copy = code.run(lambda n: np.arange(n), result(types.int64), code.as_int64(kind, x))
     else:
         result = types.Array(kind.dtype, kind.ndim, "C")
         copy = code.run(lambda x: x.copy(), result(kind), x)
@@ -217,7 +217,7 @@ def _plan_rows(tapes: Tapes, call_kind: str, name: str, kinds: dict[str, Any]) -
     result = types.Array(dtype, size_axes(kinds["size"]) + 1, "C")
 
     def write(code: Code, **values: Any) -> Any:
-        n = code.short(kinds["n"], values["n"]) if "n" in kinds else WORD(0)
+        n = code.as_int64(kinds["n"], values["n"]) if "n" in kinds else WORD(0)
         weights, rows = weights_words(code, kinds[name], values[name]), WORD(1)
         lengths = size_lengths(code, kinds["size"], values["size"])
         out = new_array(code, result, [*lengths, weights[1]])

@@ -138,7 +138,7 @@ class Call:
 
     def _many(self, code: Code, words: list[Any], values: dict[str, Any]) -> Any:
         context, builder = code.context, code.builder
-        lengths = [code.fields.count] * (self.tapes == BRANCHES)
+        lengths = [code.fields.count] if self.tapes == BRANCHES else []
         lengths += size_lengths(code, self.kinds["size"], values["size"])
         strides: list[Any] = []
         if self.row_axes:

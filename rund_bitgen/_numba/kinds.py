@@ -12,11 +12,11 @@ from numba.core.errors import TypingError
 from numba.core.imputils import lower_constant
 from numba.extending import as_numba_type, models, register_model, typeof_impl
 
-from .. import __version__
 from .._brownian import BrownianPath, place_of
 from .._core.linking import SOURCE_DIGEST
 from .._core.source import source_of
 from .._generator import Branches, ReversibleGenerator
+from .._version import __version__
 
 # Numba finds a cached function by its arguments' types. So our types' names hold a digest of the
 # code that is generated here and of the C that it calls, and any change compiles a cache afresh.

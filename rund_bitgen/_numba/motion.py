@@ -41,7 +41,7 @@ def _as_int64(numbers: Any, count: int) -> Any:
 def each(code: Code, kind: Any, value: Any) -> tuple[Any, Any, Any]:
     """Return a pointer to the values as int64s, their step, and an array to release, or None."""
     if isinstance(kind, types.Integer):
-        return code.words([code.short(kind, value)]), WORD(0), None
+        return code.words([code.as_int64(kind, value)]), WORD(0), None
     copy = code.run(_as_int64, NUMBERS(kind, types.int64), value, code.fields.count)
     return code.word_at(code.data_of(NUMBERS, copy), 0), WORD(1), copy
 
@@ -55,7 +55,7 @@ def _move(code: Code, motion: str, kind: Any, value: Any) -> None:
             code.context.nrt.decref(builder, NUMBERS, copy)
         code.check(status, "direction must be 1 or -1")
         return
-    value = code.short(kind, value)
+    value = code.as_int64(kind, value)
     name = "rund_move_engine" if code.kind == GENERATOR else "rund_move_branch"
     by_c = partial(code.call, name, code.state(), number, value)
     if motion == "REVERSE":

@@ -31,8 +31,9 @@ class Code:
         """Call a function of the core. A `pure` one reads nothing that can change."""
         form = ir.FunctionType(result, [argument.type for argument in arguments])
         function = cgutils.get_or_insert_function(self.builder.module, form, name)
-        for attribute in ["nounwind", *["readnone"] * pure]:
-            function.attributes.add(attribute)
+        function.attributes.add("nounwind")
+        if pure:
+            function.attributes.add("readnone")
         return self.builder.call(function, arguments)
 
     def run(self, function: Callable[..., Any], form: Any, *values: Any) -> Any:
@@ -107,7 +108,7 @@ class Code:
         self.context.nrt.incref(self.builder, self.kind, self.value)
         return self.value
 
-    def short(self, kind: Any, number: Any) -> Any:
+    def as_int64(self, kind: Any, number: Any) -> Any:
         """Return any integer as an int64."""
         word = self.context.cast(self.builder, number, kind, types.int64)
         if not kind.signed:

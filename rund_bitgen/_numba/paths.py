@@ -166,7 +166,7 @@ def _plan(count: int, path: Path, /, **kinds: Any) -> tuple[Any, Any]:
     def write(code: Code, **values: Any) -> Any:
         names = ["s"] if from_start else ["s", "t"]
         times = [code.context.cast(code.builder, values[k], kinds[k], types.float64) for k in names]
-        s, t = [_field(code, "t0")] * from_start + times
+        s, t = [_field(code, "t0"), *times] if from_start else times
         answers = _ask(code, path, s, t, from_start, count)
         return answers[0] if count == 1 else code.context.make_tuple(code.builder, result, answers)
 

@@ -24,7 +24,7 @@ def numpy_has(name: str) -> bool:
     return hasattr(_NUMPY, name)
 
 
-def ask(name: str, /, *args: Any, **kwargs: Any) -> None:
+def raise_numpy_error(name: str, /, *args: Any, **kwargs: Any) -> None:
     """Raise whatever NumPy's method, if there is one, raises for this call."""
     if numpy_has(name):
         # If it finds no fault it draws, and could hang on an array that another thread changes.
@@ -35,5 +35,5 @@ def ask(name: str, /, *args: Any, **kwargs: Any) -> None:
 
 def refuse(reason: str, name: str, /, *args: Any, **kwargs: Any) -> NoReturn:
     """Raise what NumPy raises for this call, or else a ValueError that gives `reason`."""
-    ask(name, *args, **kwargs)
+    raise_numpy_error(name, *args, **kwargs)
     raise ValueError(reason)

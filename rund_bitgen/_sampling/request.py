@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import lengths
+from .._checks import size_as_tuple
 from .integers import closed_bounds, integer_type
-from .numpy_errors import ask, numpy_has, refuse
+from .numpy_errors import numpy_has, raise_numpy_error, refuse
 from .table import TABLE, Row
 from .weights import checked_weights
 
@@ -32,7 +32,7 @@ def check(name: str, arguments: Mapping[str, Any], first_axis: Shape = ()) -> Re
     """Check all of a method's arguments, but for how `size` and `out` fit the parameters."""
     row, plain = TABLE[name], dict(arguments)
     given = [plain[key] for key in row.parameters]
-    is_empty = 0 in first_axis or (plain["size"] is not None and 0 in lengths(plain["size"]))
+    is_empty = 0 in first_axis or (plain["size"] is not None and 0 in size_as_tuple(plain["size"]))
     if name == "integers":
         dtype = integer_type(plain["dtype"])
         low, high = (0, given[0]) if given[1] is None else given
@@ -50,7 +50,7 @@ def check(name: str, arguments: Mapping[str, Any], first_axis: Shape = ()) -> Re
         dtype = _float_type(row, given, plain["dtype"]) if "dtype" in plain else np.dtype(row.dtype)
         narrow = dtype == np.float32
         empty = _emptied(_shape(row, given, plain["size"]))
-        ask(name, *given, size=empty, **{"dtype": dtype} if narrow else {})
+        raise_numpy_error(name, *given, size=empty, **{"dtype": dtype} if narrow else {})
         types = [dtype] * len(given) if narrow else row.parameters.values()
         parameters = list(map(np.asarray, given, types))
         if not numpy_has(name):
@@ -74,7 +74,7 @@ def checked_job(job: tuple[Any, ...], first_axis: Shape) -> tuple[Any, ...]:
     if out is not None:
         shape = _out_shape(request, parameters, first_axis)
     elif size is not None and first_axis:
-        shape = np.empty(first_axis + lengths(size), request.dtype).shape
+        shape = np.empty(first_axis + size_as_tuple(size), request.dtype).shape
     elif size is not None:
         shape = np.empty(size, request.dtype).shape
     else:
@@ -111,7 +111,7 @@ def _out_shape(request: Request, parameters: Sequence[Array], first_axis: Shape)
     if out.shape[: len(first_axis)] != first_axis:
         raise ValueError(f"out has shape {out.shape}, and needs a first axis of {first_axis[0]}")
     if size is not None:
-        size = first_axis + lengths(size)
+        size = first_axis + size_as_tuple(size)
     ordered = out.flags.c_contiguous or (out.flags.f_contiguous and not parameters)
     if not (out.flags.behaved and ordered and size in (None, out.shape) and out.dtype == dtype):
         reason = f"out must be a contiguous, writable {dtype} array of the shape `size`"

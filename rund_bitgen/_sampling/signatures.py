@@ -26,7 +26,9 @@ _DTYPE_AND_OUT = "`dtype` is float64 or float32. `out` is an array to fill in pl
 def one_slot_a_value(method: Method) -> Method:
     """Add the account of `size`, `dtype` and `out`."""
     arguments = inspect.signature(method).parameters
-    return _completed(method, _EACH_VALUE, *[_DTYPE_AND_OUT] * ("out" in arguments))
+    if "out" in arguments:
+        return _completed(method, _EACH_VALUE, _DTYPE_AND_OUT)
+    return _completed(method, _EACH_VALUE)
 
 
 def one_slot_a_call(method: Method) -> Method:

@@ -15,9 +15,9 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 
-from .._checks import caller_level, lengths, private
+from .._checks import caller_level, owned_copy, size_as_tuple
 from .._core.source import HasSource, Job, Source, source_of
-from .numpy_errors import ask, refuse
+from .numpy_errors import raise_numpy_error, refuse
 from .weights import unmasked
 
 # The arguments that may have a first axis for the branches: their places, and their own axes.
@@ -50,7 +50,7 @@ def _refuse_for_branches(count: int, name: str, arguments: Sequence[Any], bad: i
             own[place] = array[max(bad, 0) % len(array)] if len(array) else array
             differ |= len(array) > 1
     try:
-        ask(name, *own)
+        raise_numpy_error(name, *own)
     except ValueError as error:
         raise ValueError(f"{error} (in row {bad})" if differ and bad >= 0 else error) from None
     shapes = [
@@ -74,7 +74,7 @@ def choice(source: Source, a: Any, size: Any, replace: Any, p: Any, axis: Any, s
     population = items.shape[axis] if items.ndim else items.item()
     if not hasattr(population, "__index__"):
         refuse("a must be a sequence or an integer", "choice", a)
-    population, is_empty = operator.index(population), size is not None and 0 in lengths(size)
+    population, is_empty = operator.index(population), size is not None and 0 in size_as_tuple(size)
     if not source.count:  # with no branches, nothing is picked, and any population will do
         population, is_empty, replace = max(population, 0), True, True
     if population <= 0 and not (is_empty and (replace or not population)):
@@ -96,7 +96,7 @@ def permutation(source: Source, x: Any, axis: Any) -> Any:
     items = np.asarray(x)
     axis = normalize_axis_index(axis, items.ndim)
     if source.single and items.ndim == 1 and items.size:
-        _shuffle_array(source, items := private(items), 0)
+        _shuffle_array(source, items := owned_copy(items), 0)
         return items
     return _take(source, items, _draw(source, "permutation", items.shape[axis], 0), axis)
 

@@ -31,8 +31,9 @@ class Row(NamedTuple):
         """What the table's rules ask of the parameters, in words, or "" if there are none."""
         rules = [text(rule.text) for rule in self.native.rules if rule]
         each = [f"{name} {rule}" for name, rule in zip(self.parameters, rules, strict=True) if rule]
-        relation = text(self.native.relation)
-        return f"{self.name} needs {', '.join(each + [relation] * bool(relation))}" if rules else ""
+        if relation := text(self.native.relation):
+            each.append(relation)
+        return f"{self.name} needs {', '.join(each)}" if rules else ""
 
     def checked_method(self, word: object) -> str:
         """Return the option `method` as "inv" or as its usual word."""

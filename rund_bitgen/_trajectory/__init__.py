@@ -7,16 +7,16 @@ a `directory`. `states` copies and compares them. `replay`, with `stepping`, com
 from __future__ import annotations
 
 import copy
-import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
-from typing import Any, Generic, TypeVar, overload
+from os import PathLike
+from typing import Any, Generic, TypeAlias, TypeVar, overload
 
 from numpy.random import BitGenerator, Generator
 
 from .._bits.generators import Seed
-from .._checks import below, caller_level, entry, integer, require_version
+from .._checks import caller_level, check_index, check_integer, require_version, saved_entry
 from .._core.source import source_of
 from .._generator import Branches, ReversibleGenerator
 from . import sweeps
@@ -32,6 +32,8 @@ from .states import States
 
 State = TypeVar("State")
 Carry = TypeVar("Carry")
+Step: TypeAlias = Callable[[State, ReversibleGenerator, int], State]
+RunSeed: TypeAlias = Seed | BitGenerator | Generator | Branches
 
 PICKLE_VERSION = 1
 _UNCHANGED: Any = object()
@@ -98,18 +100,18 @@ class Trajectory(Generic[State]):
 
     def __init__(
         self,
-        step: Callable[[State, ReversibleGenerator, int], State],
+        step: Step[State],
         start: State,
-        seed: Seed | BitGenerator | Generator | Branches,
+        seed: RunSeed,
         steps: int | None = None,
         *,
         until: Callable[[State], Any] | None = None,
         checkpoints: int | None = None,
         memory: int | str | None = None,
-        undo: Callable[[State, ReversibleGenerator, int], State] | None = None,
+        undo: Step[State] | None = None,
         rtol: float = 1e-6,
         shared: Sequence[Any] = (),
-        directory: str | os.PathLike[str] | None = None,
+        directory: str | PathLike[str] | None = None,
         tag: Any = None,
     ) -> None:
         given: tuple[Any, ...] = step, steps, until, checkpoints, memory, undo, rtol, shared
@@ -183,11 +185,11 @@ class Trajectory(Generic[State]):
 
     def noise(self, n: int) -> ReversibleGenerator:
         """Return a fresh generator, as step `n` gets it."""
-        return self._root.branch_at(below("n", n, self._limit))
+        return self._root.branch_at(check_index("n", n, self._limit))
 
     def _number(self, name: str, index: Any, *, from_end: bool = True) -> int:
         """Return the number of a state that the run has."""
-        n = given = integer(name, index)
+        n = given = check_integer(name, index)
         if n < 0 and from_end:
             n += self._last() + 1
         if n < self._first or n > self._limit or self._replay().last_up_to(n) < n:
@@ -217,7 +219,9 @@ class Trajectory(Generic[State]):
             state: State = self._locked(self._state_at, index)
             return state
         parts = index.start, index.stop, index.step
-        start, stop, stride = (None if x is None else integer("a slice's part", x) for x in parts)
+        start, stop, stride = (
+            None if x is None else check_integer("a slice's part", x) for x in parts
+        )
         if stride == 0:
             raise ValueError("a slice's step cannot be zero")
         return Sized(
@@ -353,12 +357,14 @@ class Trajectory(Generic[State]):
 
     def __setstate__(self, saved: Any) -> None:
         where = "a pickle of a Trajectory"
-        require_version(entry(saved, "version", where), PICKLE_VERSION, where)
-        first = integer("first", entry(saved, "first", where))
+        require_version(saved_entry(saved, "version", where), PICKLE_VERSION, where)
+        first = check_integer("first", saved_entry(saved, "first", where))
         arguments = checked(Arguments._make(map(saved.get, Arguments._fields)), first)
         states = States(arguments.shared)
-        start = states.copy_and_measure(states.from_entries(entry(saved, "start", where)))
-        self._hold(arguments, states, first, start, copy.deepcopy(entry(saved, "root", where)))
+        start = states.copy_and_measure(states.from_entries(saved_entry(saved, "start", where)))
+        self._hold(
+            arguments, states, first, start, copy.deepcopy(saved_entry(saved, "root", where))
+        )
 
     def __reversed__(self) -> Iterator[State]:
         return self[::-1]

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._checks import below, integer, real
+from .._checks import check_index, check_integer, check_real
 from .stepping import Step
 
 _SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.I | re.A)
@@ -38,12 +38,12 @@ def checked(given: Arguments, first: int) -> Arguments:
     steps = given.steps
     if steps is None and given.until is None:
         raise TypeError("the run would never end: give steps, or until, or both")
-    if steps is not None and (steps := below("steps", steps, 2**63)) < first:
+    if steps is not None and (steps := check_index("steps", steps, 2**63)) < first:
         raise ValueError(
             f"steps={steps} is before the fork at {first}: it counts from the first run's start"
         )
     checkpoints, memory = checked_room(given.checkpoints, given.memory)
-    if not 0 <= (rtol := real("rtol", given.rtol)) < math.inf:
+    if not 0 <= (rtol := check_real("rtol", given.rtol)) < math.inf:
         raise ValueError(f"rtol={given.rtol} must be finite, and not negative")
     if type(given.shared) not in (list, tuple):
         raise TypeError(f"shared must be a list of objects, not {type(given.shared).__name__}")
@@ -59,7 +59,7 @@ def checked(given: Arguments, first: int) -> Arguments:
 
 def checked_room(checkpoints: Any, memory: Any) -> tuple[int | None, int | None]:
     """Return the most states and the most bytes that may be kept."""
-    if checkpoints is not None and (checkpoints := integer("checkpoints", checkpoints)) < 2:
+    if checkpoints is not None and (checkpoints := check_integer("checkpoints", checkpoints)) < 2:
         raise ValueError(f"checkpoints={checkpoints} is too few: keep at least 2")
     return checkpoints, None if memory is None else _bytes_in(memory)
 
@@ -67,7 +67,7 @@ def checked_room(checkpoints: Any, memory: Any) -> tuple[int | None, int | None]
 def _bytes_in(memory: Any) -> int:
     """Return the bytes in an int, or in text such as "2GB" or "512 MiB"."""
     if not isinstance(memory, str):
-        count = integer(
+        count = check_integer(
             "memory", int(memory) if isinstance(memory, float) and memory.is_integer() else memory
         )
     elif match := _SIZE.fullmatch(memory):

@@ -8,7 +8,6 @@ from __future__ import annotations
 import sys
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
 
 from .._generator import ReversibleGenerator
@@ -280,8 +279,9 @@ class Replay:
         ):
             # The start may be of another type than the later states, as 0 is for floats.
             stepper.advance(cursor := stepper.cursor_before(self.first), self.first + 1)
-            stretches = import_module("rund_bitgen._numba.stretches").CompiledStretches
-            compiled = stretches(
+            from .._numba.stretches import CompiledStretches  # only now, as it imports Numba
+
+            compiled = CompiledStretches(
                 stepper.model.step,
                 stepper.model.until,
                 stepper.noise.root,

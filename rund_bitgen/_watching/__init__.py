@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import real
+from .._checks import check_real
 from .._core.source import HasSource
 from .checker import checked
 from .loan import lent
@@ -55,7 +55,7 @@ class Watchable(HasSource):
         ...     kicks, hits = rng.normal(size=3), rng.random(3)
         ...     hits, kicks = rng.reverse().random(3), rng.normal(size=3)
         """
-        if not 0 <= (rtol := real("rtol", rtol)) < math.inf:
+        if not 0 <= (rtol := check_real("rtol", rtol)) < math.inf:
             raise ValueError(f"rtol={rtol} must be finite, and not negative")
         if not isinstance(complete, bool | np.bool_):
             raise TypeError(f"complete must be True or False, not {complete!r}")

@@ -183,7 +183,8 @@ from setuptools import Extension, setup
 module = Extension("user", ["user.pyx"], include_dirs=[rund_bitgen.get_include()],
                    extra_objects=[rund_bitgen.get_library()], extra_compile_args=["-O0", "-g0"])
 folder = str(pathlib.Path(rund_bitgen.__file__).parents[1])
-setup(ext_modules=cythonize([module], include_path=[folder]), script_args=["build_ext", "--inplace"])
+modules = cythonize([module], include_path=[folder])
+setup(ext_modules=modules, script_args=["build_ext", "--inplace"])
 import user
 user.fill(out := numpy.empty(int(sys.argv[1]), "i8"))
 out.tofile("values")

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from distributions import DISTRIBUTIONS
 
 from rund_bitgen import CoupledLCG, Recurrence, Rund128, RundBitGen, _core
 
@@ -44,70 +45,18 @@ def call(name, *args, **options):
     return Call(name, args, options)
 
 
-OWN = [
-    call("random"),
-    call("random", dtype=np.float32),
-    call("uniform", -1.5, 2.0),
-    call("standard_normal"),
-    call("standard_normal", dtype=np.float32),
-    call("normal", 0.3, 1.7),
-    call("standard_exponential"),
-    call("standard_exponential", dtype=np.float32),
-    call("exponential", 0.7),
-    call("integers", -3, 1000),
-    call("integers", 0, 2**20 - 1),
-    call("integers", 0, 3 * 2**30, dtype=np.uint32),
-    call("integers", 0, 2**32, dtype=np.uint32),
-    call("integers", -(2**62), 2**63),
-    call("integers", 0, 2**64 - 1, dtype=np.uint64, endpoint=True),
-    call("integers", -100, 100, dtype=np.int8),
-    call("integers", 5, 60000, dtype=np.uint16),
-    call("integers", 0, 2, dtype=np.bool_),
-    call("categorical", (0.5, 0.0, 2.0, 1.25, 0.0)),
-]
+def calls_in(field):
+    return [
+        Call(name, *each)
+        for name, record in DISTRIBUTIONS.items()
+        for each in getattr(record, field)
+    ]
 
-# Each of NumPy's samplers, once in each regime of its algorithm.
-LIKE_NUMPYS = [
-    call("standard_exponential", method="inv"),
-    call("standard_exponential", dtype=np.float32, method="inv"),
-    *(call("beta", *p) for p in [(0.5, 0.7), (2.0, 3.0), (0.5, 4.0)]),
-    *(call("binomial", *p) for p in [(20, 0.3), (20, 0.8), (1000, 0.3), (100_000, 0.9)]),
-    *(call("chisquare", df) for df in (1.0, 2.0, 7.5)),
-    *(call("f", *p) for p in [(1.0, 1.5), (4.0, 6.0)]),
-    *(call("gamma", shape, 1.5) for shape in (0.4, 1.0, 2.5)),
-    *(call("geometric", p) for p in (0.05, 0.5)),
-    call("gumbel", 1.0, 2.0),
-    *(call("hypergeometric", *p) for p in [(9, 12, 5), (30, 20, 45), (30, 40, 20), (90, 40, 100)]),
-    call("laplace", 1.0, 2.0),
-    call("logistic", 1.0, 2.0),
-    call("lognormal", 0.5, 0.7),
-    *(call("logseries", p) for p in (0.3, 0.99)),
-    *(call("negative_binomial", *p) for p in [(0.5, 0.3), (50.0, 0.4)]),
-    *(call("noncentral_chisquare", *p) for p in [(3.0, 2.0), (0.7, 30.0), (3.0, 0.0)]),
-    *(call("noncentral_f", *p) for p in [(4.0, 6.0, 2.0), (0.8, 5.0, 3.0)]),
-    call("pareto", 3.0),
-    *(call("poisson", lam) for lam in (3.0, 10.0, 1e4)),
-    call("power", 2.5),
-    call("rayleigh", 2.0),
-    call("standard_cauchy"),
-    *(call("standard_gamma", shape) for shape in (0.3, 1.0, 9.0)),
-    *(call("standard_gamma", shape, dtype=np.float32) for shape in (0.3, 1.0, 9.0)),
-    *(call("standard_t", df) for df in (1.5, 8.0)),
-    call("triangular", -1.0, 0.5, 3.0),
-    *(call("vonmises", 0.0, kappa) for kappa in (1e-9, 1e-6, 2.0, 1e7)),
-    call("wald", 1.5, 2.0),
-    call("weibull", 1.5),
-    *(call("zipf", a) for a in (1.8, 4.0)),
-]
 
-BY_INVERSION = [
-    *(call("poisson", lam, method="inv") for lam in (3.0, 100.0, 1e6, 1e17)),
-    *(call("binomial", *p, method="inv") for p in [(20, 0.3), (1000, 0.7), (10**15, 0.4)]),
-]
-
+OWN, LIKE_NUMPYS, BY_INVERSION = map(calls_in, ["own", "like_numpys", "by_inversion"])
 ONE_SLOT_A_VALUE = OWN + LIKE_NUMPYS + BY_INVERSION
 
-NUMPYS_METHODS = [each for each in OWN + LIKE_NUMPYS if each.name != "categorical"]
+NUMPYS_METHODS = [each for each in OWN + LIKE_NUMPYS if hasattr(np.random.Generator, each.name)]
 
 _CHANCES = [0.1, 0.0, 0.25, 0.3, 0.05, 0.3]
 # Each of our own one-slot-a-call methods, once in each regime of its algorithm.

@@ -9,71 +9,17 @@ import sys
 import model
 import numpy as np
 from cases import each_kernel, method_of
+from distributions import DISTRIBUTIONS
 
 from rund_bitgen import _core, default_rng
 from rund_bitgen._generator import viewing
 from rund_bitgen._sources import BranchSource
 
-
-def decades(low, high):
-    return lambda rng, size: 10 ** rng.uniform(low, high, size)
-
-
-def between(low, high):
-    return lambda rng, size: rng.uniform(low, high, size)
-
-
-def trials(low, high):
-    return lambda rng, size: np.int64(decades(low, high)(rng, size))
-
-
-LOC, SCALE, SHAPE = between(-5, 5), decades(-3, 3), decades(-2, 3)
-LARGE_SHAPE, DF = decades(0, 8), decades(0.31, 4)
 # Each shortcut, by the method that reaches it and the laws of its parameters.
 REGIMES = {
-    "beta": ("beta", SHAPE, LARGE_SHAPE),
-    "beta by Johnk": ("beta", decades(-2, 0), decades(-2, 0)),
-    "binomial by table": ("binomial", trials(0, 1.8), between(0, 1)),
-    "binomial by table, rare": ("binomial", trials(7, 8), decades(-9, -6.6)),
-    "binomial by BTPE": ("binomial", trials(2.5, 4), between(0.1, 0.9)),
-    "binomial by BTPE, wide": ("binomial", trials(4, 15), between(0.01, 0.99)),
-    "binomial, mixed": ("binomial", trials(0, 4), between(0, 1)),
-    "binomial, mixed and rare": ("binomial", trials(3, 12), decades(-12, -1)),
-    "binomial by inversion": ("binomial_inv", trials(0, 5), between(0, 1)),
-    "chisquare": ("chisquare", decades(-1, 3)),
-    "exponential": ("exponential", SCALE),
-    "f": ("f", DF, SHAPE),
-    "gamma, large": ("gamma", decades(0, 1), SCALE),
-    "gamma, any": ("standard_gamma", decades(-3, 24)),
-    "gamma, small": ("gamma", decades(-2, 0), SCALE),
-    "geometric by inversion": ("geometric", decades(-13, -0.5)),
-    "geometric by table": ("geometric", between(0.33, 1)),
-    "gumbel": ("gumbel", LOC, SCALE),
-    "hypergeometric": ("hypergeometric", trials(1.5, 3), trials(1.5, 3), trials(0.9, 1.79)),
-    "hypergeometric, large": ("hypergeometric", trials(3, 8.9), trials(3, 8.9), trials(1, 3.3)),
-    "integers": ("integers", trials(0, 9.6)),
-    "integers, wide": ("integers", trials(9.7, 18.9)),
-    "laplace": ("laplace", LOC, SCALE),
-    "logistic": ("logistic", LOC, SCALE),
-    "lognormal": ("lognormal", LOC, decades(-2, 2.5)),
-    "negative_binomial": ("negative_binomial", SHAPE, decades(-3, 0)),
-    "noncentral_chisquare": ("noncentral_chisquare", DF, SCALE),
-    "noncentral_f": ("noncentral_f", DF, DF, SCALE),
-    "normal": ("normal", LOC, SCALE),
-    "pareto": ("pareto", SHAPE),
-    "poisson, small": ("poisson", decades(-2, 1)),
-    "poisson, large": ("poisson", decades(1, 3)),
-    "poisson, any": ("poisson", decades(0, 16)),
-    "poisson by inversion": ("poisson_inv", decades(-2, 4.2)),
-    "power": ("power", SHAPE),
-    "rayleigh": ("rayleigh", SCALE),
-    "standard_cauchy": ("standard_cauchy",),
-    "standard_t": ("standard_t", decades(-1, 3)),
-    "triangular": ("triangular", between(-5, 0), between(0, 1), between(1, 5)),
-    "uniform": ("uniform", between(-5, 0), between(0, 5)),
-    "wald": ("wald", SCALE, SCALE),
-    "weibull": ("weibull", SHAPE),
-    "zipf": ("zipf", between(2, 6)),
+    regime: (f"{name}_inv" if record.by_inversion and "by inversion" in regime else name, *laws)
+    for name, record in DISTRIBUTIONS.items()
+    for regime, laws in (record.regimes or {}).items()
 }
 # On a tape, a kernel makes these as it makes the words. Branches take other shortcuts.
 BRANCHED = {

@@ -1,11 +1,14 @@
-"""Each method's exact CDF, for parameters anywhere in the range of a double.
+"""Exact CDFs, for parameters anywhere in the range of a double.
 
 Arguments are mpmath's numbers, so nothing overflows. SciPy serves where it is accurate, and
 elsewhere a limiting form whose error is far below what a sample could show.
 """
 
-from mpmath import mp, mpf
-from scipy import special, stats
+import contextlib
+
+with contextlib.suppress(ImportError):  # the tests that need these are then skipped
+    from mpmath import mp, mpf
+    from scipy import special, stats
 
 LARGE = 1e7  # a shape from which a law is as good as normal
 
@@ -108,38 +111,3 @@ def above(least, cdf):
 
 def placed(cdf):
     return lambda x, loc, scale: cdf((x - loc) / scale)
-
-
-CDFS = {
-    "beta": lambda x, a, b: 1 if x >= 1 else beta(a, b, x / (1 - x)),
-    "binomial": above(-1, lambda k, n, p: 1 if k >= n else beta(n - k, k + 1, (1 - p) / p)),
-    "chisquare": lambda x, df: gamma(df / 2, x / 2),
-    "exponential": above(0, lambda x, scale: 1 - exp(-x / scale)),
-    "f": lambda x, top, bottom: beta(top / 2, bottom / 2, x * top / bottom),
-    "gamma": lambda x, shape, scale: gamma(shape, x / scale),
-    "geometric": above(0, lambda k, p: 1 - exp(k * mp.log1p(-p))),
-    "gumbel": placed(lambda z: exp(-exp(-z))),
-    "hypergeometric": hypergeometric,
-    "laplace": placed(lambda z: exp(z) / 2 if z < 0 else 1 - exp(-z) / 2),
-    "logistic": placed(lambda z: 1 / (1 + exp(-z))),
-    "lognormal": above(0, lambda x, mean, sigma: phi((mp.log(x) - mean) / sigma)),
-    "logseries": logseries,
-    "negative_binomial": above(-1, lambda k, n, p: 1 if p == 1 else beta(n, k + 1, p / (1 - p))),
-    "noncentral_chisquare": lambda x, *p: noncentral(lambda a, c: gamma(a, x / c / 2), *p),
-    "noncentral_f": lambda x, top, bottom, nonc: noncentral(
-        lambda a, c: beta(a, bottom / 2, x * top / bottom / c), top, nonc
-    ),
-    "normal": placed(phi),
-    "pareto": above(0, lambda x, a: 1 - exp(-a * mp.log1p(x))),
-    "poisson": above(-1, lambda k, rate: 1 - gamma(k + 1, rate)),
-    "power": above(0, lambda x, a: exp(a * mp.log(min(x, 1)))),
-    "rayleigh": above(0, lambda x, scale: 1 - exp(-((x / scale) ** 2) / 2)),
-    "standard_gamma": lambda x, shape: gamma(shape, x),
-    "standard_t": lambda x, df: (1 + mp.sign(x) * beta(mpf(0.5), df / 2, x * x / df)) / 2,
-    "triangular": triangular,
-    "uniform": lambda x, low, high: min(max((x - low) / (high - low), 0), 1),
-    "vonmises": lambda x, mu, kappa: vonmises(x - mu, kappa),
-    "wald": above(0, wald),
-    "weibull": above(0, lambda x, a: 1 - exp(-exp(a * mp.log(x)))),
-    "zipf": above(0, zipf),
-}

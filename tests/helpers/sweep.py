@@ -12,7 +12,7 @@ import sys
 
 import numpy as np
 from cases import method_of
-from laws import CDFS
+from distributions import DISTRIBUTIONS, LARGEST
 from mpmath import mp, mpf
 from scipy import special
 
@@ -22,38 +22,8 @@ LEVEL = 1e-9
 COUNT = 50_000  # values a call
 POINTS = 1000  # calls a method, at most
 QUANTILES = [0.0005, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9995]
-LARGEST = sys.float_info.max
 
-POSITIVE = [5e-324, *(float(f"1e{k}") for k in range(-323, 309)), LARGEST]
-SHAPES = [*POSITIVE, np.inf]
-REALS = [0.0, *POSITIVE, *(-x for x in POSITIVE)]
-CHANCES = [x for x in POSITIVE if x < 1] + [0.3, 0.5, 0.7, *(1 - 0.1**k for k in range(1, 17))]
-TRIALS = [m * 10**k for k in range(19) for m in (1, 4)] + [2**63 - 1]
-POPULATIONS = [n for n in TRIALS if n < 10**9] + [10**9 - 1]
-RANGES = {
-    "beta": [SHAPES, POSITIVE],
-    "binomial": [TRIALS, CHANCES],
-    "chisquare": [SHAPES],
-    "exponential": [POSITIVE],
-    "f": [SHAPES, SHAPES],
-    "gamma": [POSITIVE, POSITIVE],
-    "geometric": [CHANCES],
-    "hypergeometric": [POPULATIONS] * 3,
-    **{name: [REALS, POSITIVE] for name in ("gumbel", "laplace", "logistic", "lognormal")},
-    "logseries": [CHANCES],
-    "negative_binomial": [POSITIVE, CHANCES],
-    "noncentral_chisquare": [SHAPES, SHAPES],
-    "noncentral_f": [SHAPES, SHAPES, POSITIVE],
-    "normal": [REALS, POSITIVE],
-    **{name: [SHAPES] for name in ("pareto", "power", "standard_gamma", "standard_t", "weibull")},
-    "poisson": [[x for x in POSITIVE if x < 1e19] + [9e15, 9.2e18]],
-    "rayleigh": [POSITIVE],
-    "triangular": [REALS] * 3,
-    "uniform": [REALS] * 2,
-    "vonmises": [[0.0], SHAPES],
-    "wald": [SHAPES, POSITIVE],
-    "zipf": [[1 + x for x in [2.0**-52, 0.05, *SHAPES] if x > 2e-16]],
-}
+RANGES = {name: record.ranges for name, record in DISTRIBUTIONS.items() if record.cdf}
 RANGES |= {f"{name}_inv": RANGES[name] for name in ("binomial", "poisson")}
 
 
@@ -66,7 +36,10 @@ def chance_up_to(name, parameters, value):
     """Return bounds on the chance of a result up to `value`, allowing for its rounding."""
 
     def cdf(x):
-        return min(max(float(CDFS[name.removesuffix("_inv")](x, *map(exact, parameters))), 0), 1)
+        return min(
+            max(float(DISTRIBUTIONS[name.removesuffix("_inv")].cdf(x, *map(exact, parameters))), 0),
+            1,
+        )
 
     if isinstance(value, int):
         return [1 if value == 2**63 - 1 else cdf(mpf(value))] * 2

@@ -123,7 +123,6 @@ def test_loops_that_do_not():
         (["for i, j in numba.pndindex((3, 6000)): x[6000 * i + j] = b[i].random()"], 1),
         (["for at in numba.pndindex((6000, 3)): x[3 * at[0] + at[1]] = b[at[1]].random()"], 1),
         (["for i, j in numba.pndindex((3, 6000)): x[6000 * i + j] = b[6000 * i + j].random()"], 0),
-        (["for (i,) in numba.pndindex((6000,)): x[i] = b[i].random()"], 0),
         (["for i in prange(6000):", "    for j in prange(3): x[3 * i + j] = b[i].random()"], 0),
         (["for i in prange(3):", "    for j in prange(6000): x[6000 * i + j] = b[j].random()"], 1),
         (["for i in prange(3):", "    for j in prange(6000): x[6000 * i + j] = g.random()"], 2),

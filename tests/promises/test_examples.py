@@ -4,6 +4,7 @@ import runpy
 import sys
 from importlib.util import find_spec
 
+import numpy as np
 import pytest
 from cases import ROOT, python
 
@@ -15,7 +16,7 @@ SMALL = {
     "particle_transport": "--particles 3000 --cells 8",
     "adaptive_sde": "--paths 4 --members 50",
     "branching_process": "--founders 5000 --days 12",
-    "epidemic_fork": "--people 2000 --pairs 30",
+    "epidemic_fork": "--pairs 40",
     "neural_sde": "--particles 200 --epochs 40",
 }
 
@@ -47,7 +48,9 @@ def test_they_fail_on_noise_that_does_not_come_back(monkeypatch, capsys, example
     rng = default_rng(1)
     monkeypatch.setattr(ReversibleGenerator, "reverse", lambda self: self)
     monkeypatch.setattr(
-        ReversibleGenerator, "standard_normal", lambda _, *size: rng.normal(0, 1, *size)
+        ReversibleGenerator,
+        "standard_normal",
+        lambda _, size=None, dtype=float: np.asarray(rng.normal(0, 1, size), dtype)[()],
     )
     monkeypatch.setattr(Branches, "reverse", lambda self: self)
     monkeypatch.setattr(

@@ -1,5 +1,6 @@
 """Ctrl-C, like any error, leaves a generator where it was."""
 
+import pickle
 import signal
 import threading
 import time
@@ -103,7 +104,8 @@ LOCKING = [
 @pytest.mark.parametrize("statement", LOCKING)
 def test_no_interrupt_leaves_a_lock_held(statement):
     rng = default_rng(1)
-    names = {"rng": rng, "b": rng.branch(2), "path": BrownianPath(1, 0, 1)} | globals()
+    names = {"rng": rng, "b": rng.branch(2), "path": BrownianPath(1, 0, 1)}
+    names |= {"pickle": pickle, "export": export}
     names["run"] = Trajectory(lambda x, noise, n: x, 0, 1, 9)
     loop = compile(f"while True:\n    {statement}", "loop", "exec")
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
@@ -113,6 +115,7 @@ def test_no_interrupt_leaves_a_lock_held(statement):
                 signal.setitimer(signal.ITIMER_REAL, 2e-4 + trial * 1e-6)
                 exec(loop, names)
     finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
     other = threading.Thread(target=exec, args=(f"{statement}; done = True", names), daemon=True)
     other.start()

@@ -7,6 +7,7 @@ one time in a thousand.
 import numpy as np
 import pytest
 from cases import BIT_GENERATORS, ONE_SLOT_A_VALUE, OWN, call
+from distributions import DISTRIBUTIONS
 from numpy.random import Generator
 
 from rund_bitgen import default_rng
@@ -17,44 +18,8 @@ LEVEL = 1e-6
 N = 200_000
 
 LAWS = {
-    "beta": stats.beta,
-    "binomial": stats.binom,
-    "chisquare": stats.chi2,
-    "exponential": lambda scale: stats.expon(scale=scale),
-    "f": stats.f,
-    "gamma": lambda shape, scale: stats.gamma(shape, scale=scale),
-    "geometric": stats.geom,
-    "gumbel": stats.gumbel_r,
-    "hypergeometric": lambda good, bad, sample: stats.hypergeom(good + bad, good, sample),
-    "integers": lambda low, high: (
-        stats.randint(low, high)
-        if high - low < 2**40
-        else stats.uniform(float(low), float(high - low))
-    ),
-    "laplace": stats.laplace,
-    "logistic": stats.logistic,
-    "lognormal": lambda mean, sigma: stats.lognorm(sigma, scale=np.exp(mean)),
-    "logseries": stats.logser,
-    "negative_binomial": stats.nbinom,
-    "noncentral_chisquare": stats.ncx2,
-    "noncentral_f": stats.ncf,
-    "normal": stats.norm,
-    "pareto": stats.lomax,
-    "poisson": stats.poisson,
-    "power": stats.powerlaw,
-    "random": stats.uniform,
-    "rayleigh": lambda scale: stats.rayleigh(scale=scale),
-    "standard_cauchy": stats.cauchy,
-    "standard_exponential": stats.expon,
-    "standard_gamma": stats.gamma,
-    "standard_normal": stats.norm,
-    "standard_t": stats.t,
-    "triangular": lambda a, c, b: stats.triang((c - a) / (b - a), a, b - a),
-    "uniform": lambda low, high: stats.uniform(low, high - low),
-    "vonmises": lambda mu, kappa: stats.vonmises(kappa, mu),
-    "wald": lambda mean, scale: stats.invgauss(mean / scale, scale=scale),
-    "weibull": stats.weibull_min,
-    "zipf": stats.zipf,
+    name: getattr(stats, each.law) if isinstance(each.law, str) else each.law
+    for name, each in DISTRIBUTIONS.items()
 }
 QUANTILES = np.r_[0.001, 0.005, np.linspace(0.02, 0.98, 49), 0.995, 0.999]
 
@@ -90,9 +55,6 @@ def tails(values, law):
 def balance(values):
     """Return the p-value of the remainders modulo 3, which scaling without rejection skews."""
     return stats.chisquare(np.bincount((values % 3).astype(int))).pvalue
-
-
-LAWS["categorical"] = lambda w: stats.rv_discrete(values=(range(len(w)), np.divide(w, sum(w))))()
 
 
 @pytest.mark.parametrize("each", ONE_SLOT_A_VALUE, ids=str)

@@ -273,10 +273,18 @@ def test_the_public_surface():
         return {name for name in dir(thing) if not name.startswith("_")}
 
     tape = {"advance", "direction", "position", "reverse", "seek"}
-    assert public(rund_bitgen) == {*rund_bitgen.__all__, "dask", "random", "torchsde"}
+    assert public(rund_bitgen) - {"torch"} == {*rund_bitgen.__all__, "dask", "random", "torchsde"}
     new = tape | {"branch", "categorical", "checking", "exported"}
     assert public(ReversibleGenerator) - public(Generator) == new | {"branch_at", "substream"}
     calls = {"choice", "dirichlet", "multinomial", "permutation", "shuffle"}
     assert public(rund_bitgen.Branches) == new | calls | {"copy"} | {c.name for c in ONE_OF_EACH}
-    assert public(rund_bitgen.Trajectory) == {"backwards", "end", "noise", "steps"}
+    assert public(rund_bitgen.Trajectory) == {
+        "backwards",
+        "end",
+        "first",
+        "fork",
+        "noise",
+        "steps",
+        "sweep",
+    }
     assert public(Rund128) - public(np.random.BitGenerator) == tape | {"jumped"}

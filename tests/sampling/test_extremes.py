@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import call, same
+from cases import calls_in, same
 
 from rund_bitgen import default_rng
 
@@ -11,23 +11,7 @@ stats = pytest.importorskip("scipy.stats")
 import sweep  # noqa: E402
 
 INF = np.inf
-# NumPy 2.4 gets each of these wrong.
-CORRECTED = [
-    *(call("beta", *p) for p in [(INF, 1.0), (1e308, 1e308), (5e-324, 5e-324)]),
-    call("binomial", 2**60, 0.5),
-    *(call("f", *p) for p in [(3.0, INF), (INF, 3.0), (1e-3, 1e-3), (1e300, 1e300)]),
-    call("gamma", 1e-3, 1e300),
-    call("geometric", 1e-18),
-    call("laplace", -1e308, 1e308),
-    call("negative_binomial", 1e16, 0.5),
-    call("noncentral_chisquare", 0.5, 1e19),
-    call("noncentral_f", 3.0, INF, 2.0),
-    *(call("poisson", rate) for rate in (1e15, 1e16, 9e18)),
-    *(call("standard_t", df) for df in (INF, 0.01)),
-    *(call("triangular", 0.0, x, 3 * x) for x in (1e200, 1e-200)),
-    *(call("wald", *p) for p in [(1e17, 1.0), (INF, 1.0), (1e200, 1e200)]),
-    *(call("zipf", a) for a in (1.05, 1 + 1e-12)),
-]
+CORRECTED = calls_in("corrected")
 
 
 @pytest.mark.parametrize("each", CORRECTED, ids=str)

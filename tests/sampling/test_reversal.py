@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from numpy.random import PCG64DXSM, Generator
 
 from rund_bitgen import CoupledLCG, Recurrence, ReversibleGenerator, Rund128, default_rng
+from rund_bitgen._sampling.table import TABLE
 
 
 def test_no_method_is_left_irreversible():
@@ -21,7 +22,7 @@ def test_no_method_is_left_irreversible():
     assert not inherited
     tested = {call.name for call in ONE_SLOT_A_VALUE + ONE_SLOT_A_CALL}
     assert public - tested == {"bit_generator", "shuffle", "spawn"}
-    assert len({call.name for call in ONE_SLOT_A_VALUE}) == 35
+    assert {call.name for call in ONE_SLOT_A_VALUE} == {*TABLE}
 
 
 def shuffled(rng):

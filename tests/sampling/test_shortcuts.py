@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from cases import each_kernel, method_of, same
 from compare_shortcuts import REGIMES, branches_with, defined, differences, edges
+from distributions import DISTRIBUTIONS
 
 from rund_bitgen import default_rng
 
@@ -15,7 +16,7 @@ from rund_bitgen import default_rng
 needs_margins = pytest.mark.xfail(
     bool(os.environ.get("RUND_NO_MARGINS")), reason="no margins", raises=AssertionError, strict=True
 )
-ROUNDED = ["gumbel", "laplace", "logistic", "lognormal", "power", "weibull", "gamma, small"]
+ROUNDED = [record.rounded for record in DISTRIBUTIONS.values() if record.rounded]
 
 
 def margined(names, those):

@@ -182,20 +182,20 @@ def test_a_refused_call_on_branches_moves_nothing(index, wrong):
         bank.direction = 1
 
 
-def test_a_refused_call_keeps_what_its_argument_drew():
+@pytest.mark.parametrize("count", [None, 5])
+def test_a_refused_call_gives_back_what_its_argument_drew(count):
     class Scale:
         def __array__(self, dtype=None, copy=None):
-            drawn.append(bank.random(2))
+            drawn.append(source.random(2))
             return np.full(5, -1.0)
 
     drawn = []
-    with default_rng(1).branch(5).checking() as bank:
+    with default_rng(1).branch(count).checking() as source:
         with pytest.raises(ValueError, match="scale"):
-            bank.normal(0.0, Scale())
-        assert drawn
-        assert (bank.position == 2 * len(drawn)).all()
-        assert same(bank.reverse().random(2), drawn[-1])
-        bank.direction = 1
+            source.normal(0.0, Scale())
+        assert same(source.random(2), drawn[0])
+        assert same(source.reverse().random(2), drawn[0])
+        source.direction = 1
 
 
 def test_a_refused_shuffle_leaves_its_argument_alone():
