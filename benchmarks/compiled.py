@@ -28,6 +28,7 @@ ROUNDS = 3000 * len(PARAMETERS)
 ROLLBACKS = {
     "face backwards, `{}`, face forwards": "g.direction = -1; total += g.{}; g.direction = 1",
     "`seek` back three slots, `{}`": "total += g.seek(g.position - 3).{}",
+    "`branch().{}`": "total += g.branch().{}",
 }
 
 
@@ -65,16 +66,16 @@ def jitted() -> Rows:
 
 
 def rollbacks() -> Rows:
-    """The cost in NumPy's jitted draws, where lower is better: job, on a generator, on `b[i]`."""
+    """Beside one of NumPy's jitted draws: job, speed on a generator, on `b[i]`."""
 
-    def cost(body: str, call: str) -> list[str]:
+    def speeds(body: str, call: str) -> list[str]:
         ours = loops(body.format(call), rng := default_rng(1), rng.branch(1)[0])
         unit, *times = race(*loops(f"total += g.{call}", np.random.default_rng(1)), *ours)
-        return [f"{time / unit:.2f}x" for time in times]
+        return [f"{unit / time:.2f}x" for time in times]
 
     for label, body in ROLLBACKS.items() if find_spec("numba") else []:
-        for call in ("random()", "standard_normal()"):
-            yield label.format(call), partial(cost, body, call)
+        for call in ("random()", "standard_normal()", "exponential(2.0)"):
+            yield label.format(call), partial(speeds, body, call)
 
 
 def cpp() -> Rows:

@@ -1,4 +1,4 @@
-"""What would a mild lockdown from day 40 have saved? Fork an epidemic there, and compare the two ends.
+"""What would a mild lockdown from day 40 have saved? Fork an epidemic there, and compare.
 
 A fork has its parent's noise, step for step. But if a day draws one number for each person in
 turn, one case fewer shifts all the later numbers to other people, and the two runs drift apart by

@@ -42,7 +42,7 @@ class NeuralSDE(torch.nn.Module):
 
     def forward(self, x: Tensor, noise: ReversibleGenerator, n: int) -> Tensor:
         """Take a step."""
-        return x + H * self.force(x) + self.log_sigma.exp() * kick(noise, x)
+        return x + H * self.force(2 * x - 2) + self.log_sigma.exp() * kick(noise, x)
 
 
 def series(xs: Tensor) -> Tensor:
@@ -68,7 +68,7 @@ def plot(data: Tensor, fitted: Tensor, losses: list[float], path: Path) -> None:
         (dots,) = left.plot(times, seen, ".", label=f"observed {name}")
         left.plot(times, fit, color=dots.get_color(), label=f"fitted {name}")
     left.set(xlabel="time", ylabel="size")
-    left.legend(ncols=2, fontsize="small")
+    left.legend(loc="center right", fontsize="small")
     right.semilogy(losses)
     right.set(xlabel="epoch", ylabel="mean square error")
     figure.savefig(path, dpi=100)
@@ -100,7 +100,7 @@ def main() -> int:
     )
     ours, plain = (torch.autograd.grad(loss_of(xs), [*model.parameters()]) for xs in ways)
 
-    optimizer = torch.optim.Adam(model.parameters(), 0.05)
+    optimizer = torch.optim.Adam(model.parameters(), 0.03, betas=(0.8, 0.9))
     schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimizer, options.epochs)
     for _ in range(options.epochs):
         loss = loss_of(rollout(model, start, rng, STEPS, at=OBSERVED))  # `rng` gives a new seed

@@ -25,6 +25,7 @@ from typing import NamedTuple
 
 LAYERS = 1024
 BLOCK = 2048
+ROWS, LEAST_IN_LOGS = 128, 0x3FE6B00000000000
 FACTORIALS = 126
 A = 0xDA942042E4DD58B5
 THRESHOLDS = 2**16
@@ -166,13 +167,47 @@ def committed_files() -> dict[Path, str]:
     }
 
 
+def word_of(real: float) -> int:
+    """Return a double's bits."""
+    return int.from_bytes(struct.pack("<d", real), "little")
+
+
+def power_row(j: int) -> tuple[int, int]:
+    """Return a row of `rund_powers`, which vectors/function_tables.h describes."""
+    exact = Decimal(2) ** (Decimal(j) / ROWS)
+    return word_of(float(exact)), word_of(float(exact / Decimal(float(exact)) - 1))
+
+
+def log_row(j: int) -> tuple[int, int]:
+    """Return a row of `rund_logs`."""
+    ends = [
+        struct.unpack("<d", struct.pack("<Q", LEAST_IN_LOGS + (k << 45)))[0] for k in (j, j + 1)
+    ]
+    grid = 256 if ends[0] > 1 else 128  # so that c z - 1 fits in a double
+    c = round(2 / sum(ends) * grid) / grid
+    if max(abs(c * z - 1) for z in ends) >= 2**-7 or (ends[0] < 1 < ends[1] and c != 1):
+        raise ValueError(f"row {j} of the logarithms is too coarse")
+    exact = 0 - Decimal(c).ln()
+    high = round(exact * 2**42) / 2**42
+    return word_of(high), word_of(c) | word_of(float(exact - Decimal(high))) >> 21
+
+
 def write_engine_tables(file: Path) -> None:
-    """Write the tables that make jumps quick."""
+    """Write the tables that make jumps quick, and those of the vector exp and log."""
+    with localcontext(prec=40):
+        powers, logs = (
+            braces("{{{:#x}u, {:#x}u}}".format(*row(j)) for j in range(ROWS))
+            for row in (power_row, log_row)
+        )
     sums = accumulate(range(BLOCK - 1), lambda s, _: (A * s + 1) % 2**64, initial=0)
     jumps = [braces(jump(byte << 8 * place) for byte in range(256)) for place in range(8)]
     parts = [
         '#include "engine/jumps.h"',
         '#include "shortcuts/keys.h"',
+        '#include "vectors/function_tables.h"',
+        f'_Static_assert(RUND_LEAST_IN_LOGS == {LEAST_IN_LOGS:#x}, "see tools/tables.py");',
+        f"const uint64_t rund_powers[{ROWS}][2] = {powers};",
+        f"const uint64_t rund_logs[{ROWS}][2] = {logs};",
         f'_Static_assert(RUND_BLOCK == {BLOCK}, "see tools/tables.py");',
         f"const uint64_t rund_key_sums[] = {braces(f'{n:#x}u' for n in sums)};",
         f"const rund_affine rund_byte_jumps[8][256] = {braces(jumps)};",

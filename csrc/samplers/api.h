@@ -38,8 +38,7 @@ typedef struct {
 typedef struct {
     const char *name;
     /* Check the parameters, and draw one value; or else set the status, which is otherwise left
-       alone. Each rund_value travels as its word, which no flag of fast-math can touch.
-       `draw_branch` is NULL for the rows that jitted code draws inline. */
+       alone. Each rund_value travels as its word, which no flag of fast-math can touch. */
     uint64_t (*draw)(rund_engine *, rund_status *, uint64_t, uint64_t, uint64_t);
     uint64_t (*draw_branch)(uint64_t *, rund_status *, uint64_t, uint64_t, uint64_t);
     char result;               /* 'd' or 'q' */

@@ -99,18 +99,10 @@ RUND_INLINE bool all_related(const rund_row *row, const rund_parameters *p, size
 RUND_METHODS(FUNCTIONS)
 RUND_VARIANTS(FUNCTIONS)
 
-/* Jitted code draws these from a branch without a call; see rund_bitgen/_numba/inline.py. */
-#define IS_ROW(method, other) (RUND_ROW_##method == RUND_ROW_##other)
-#define IS_INLINE(method)                                                                          \
-    (IS_ROW(method, random) || IS_ROW(method, uniform) || IS_ROW(method, standard_normal) ||       \
-     IS_ROW(method, normal) || IS_ROW(method, standard_exponential) ||                             \
-     IS_ROW(method, exponential) || IS_ROW(method, rayleigh) || IS_ROW(method, weibull) ||         \
-     IS_ROW(method, logistic) || IS_ROW(method, triangular))
-
 #define ENTRY(method, type, ...)                                                                   \
     {.about.name = #method,                                                                        \
      .about.draw = draw_##method,                                                                  \
-     .about.draw_branch = IS_INLINE(method) ? NULL : draw_branch_##method,                         \
+     .about.draw_branch = draw_branch_##method,                                                    \
      .about.result = type,                                                                         \
      .number = RUND_ROW_##method,                                                                  \
      .definition = rund_sample_##method,                                                           \

@@ -138,10 +138,10 @@ KERNEL_INLINE real_vector lesser_chance(real_vector chance) {
     return choose(at_most(chance, reals(0.5)), chance, 1 - chance);
 }
 
-/* Inverts the laws of small means, each with its uniform in `out`. The first probability is the exp
-   of a rough logarithm below 42 in size, so every sum is within 42 ROUGH of the definition's. What
-   lies past the definition's bound has a far smaller chance, and so is within the margin of the
-   last sum. */
+/* Inverts the laws of small means, each with its uniform in `out`. The first probability is the
+   rough exp of a rough logarithm below 42 in size, so every sum is within 43 ROUGH of the
+   definition's. What lies past the definition's bound has a far smaller chance, and so is within
+   the margin of the last sum. */
 KERNEL_FUNCTION void invert_each(const rund_value *trials, const rund_value *chances, size_t count,
                                  rund_value *out, marks *unsure) {
     enum { TOGETHER = 2, MOST_STEPS = 100 }; /* vectors, as for poisson */
@@ -155,10 +155,7 @@ KERNEL_FUNCTION void invert_each(const rund_value *trials, const rund_value *cha
             real_vector q = 1 - r, f = split_octave(q, &k);
             f = choose(less(k, reals(0)), f, -r); /* which 1 - r would round */
             real_vector inverse = 1 / ((2 + f) * q);
-            real_vector log_first = n * rough_series(k, f * q * inverse);
-            vector octaves;
-            precise first = precise_exp((precise){log_first, reals(0), reals(0)}, &octaves);
-            term[v] = (real_vector)((vector)(first.high + first.low) + octaves);
+            term[v] = rough_exp(n * rough_series(k, f * q * inverse));
             u[v] = get(out, i) - term[v];
             odds[v] = r * (2 + f) * inverse;
             left[v] = n;

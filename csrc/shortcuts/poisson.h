@@ -51,10 +51,38 @@ KERNEL_FUNCTION rund_value define_poisson(rund_side_stream *side, double rate, c
    The margin has three parts. The logarithms are rough. The series is cut, by less than
    1 / (1260 x^5). And the definition rounds terms as large as 20 x a few times, or past
    RUND_LARGE_RATE, as large as x - rate, while rate / x is rounded here. */
+KERNEL_FUNCTION void test_poissons(const rund_value *rates, const rund_value *counts,
+                                   const rund_value *heights, size_t count, marks *rejected,
+                                   marks *unsure) {
+    EACH_VECTOR (i, count) {
+        real_vector rate = get(rates, i), k = get(counts, i), height = get(heights, i);
+        real_vector x = k + 1, over_x = 1 / x, cube = over_x * over_x * over_x;
+        real_vector log_rate = rate * over_x, log_height = height * height * (x * (2 * RUND_PI));
+        rough_logs(&log_rate, &log_height);
+        real_vector gap = fused(k, log_rate, x - rate) - 0.5 * log_height +
+                          fused(cube, reals(1.0 / 360), over_x * (-1.0 / 12));
+        real_vector rounding =
+            choose(at_most(rate, reals(RUND_LARGE_RATE)), reals(0x1p-45), reals(0x1p-50));
+        real_vector margin = ROUGH * (magnitude(k * log_rate) + magnitude(log_height)) +
+                             fused(rounding, x + rate, 1e-3 * cube) * RUND_MARGINS;
+        mask usual = less(reals(0), height), refused = usual & less(gap, -margin);
+        mark(rejected, i, refused);
+        mark(unsure, i, ~refused & ~(usual & less(margin, gap)));
+    }
+}
+
+/* Most proposals need no test. The others are packed together for theirs. */
 KERNEL_FUNCTION void poisson_round(rund_batch *batch, rund_column rates, const void *setup,
                                    rund_value *out, marks *rejected, marks *unsure) {
     (void)setup;
-    real_vector rate = {0}, a = {0}, b = {0}, v_r = {0}, scale = {0}, rounding = {0};
+    BATCH_OF(rund_value) means[RUND_BATCH], counts[RUND_BATCH], heights[RUND_BATCH];
+    real_vector rate = {0}, a = {0}, b = {0}, v_r = {0}, scale = {0};
+    marks undecided, outside, refused, doubtful;
+    size_t packed = 0;
+    EACH_VECTOR (i, batch->count) {
+        put(counts, i, next_unit(batch, i));
+        put(heights, i, later_unit(batch, i));
+    }
     EACH_VECTOR (i, batch->count) {
         if (!i || rates.step) {
             rate = column_at(rates, i);
@@ -62,31 +90,29 @@ KERNEL_FUNCTION void poisson_round(rund_batch *batch, rund_column rates, const v
             a = -0.059 + 0.02483 * b;
             v_r = 0.9277 - 3.6224 / (b - 2);
             scale = 1.1239 + 1.1328 / (b - 3.4);
-            rounding =
-                choose(at_most(rate, reals(RUND_LARGE_RATE)), reals(0x1p-45), reals(0x1p-50));
         }
-        real_vector u = next_unit(batch, i) - 0.5, v = later_unit(batch, i),
-                    us = 0.5 - magnitude(u);
-        real_vector k = floor_of((2 * a / us + b) * u + rate + 0.43), x = k + 1;
+        real_vector u = get(counts, i) - 0.5, v = get(heights, i), us = 0.5 - magnitude(u);
+        real_vector k = floor_of((2 * a / us + b) * u + rate + 0.43);
         put(out, i, as_counts(k));
-
-        real_vector under = fused(b, us * us, a), inverse = 1 / (under * x),
-                    over_x = inverse * under;
-        real_vector height = v * scale * (us * us) * (inverse * x), cube = over_x * over_x * over_x;
-        real_vector log_rate = rate * over_x, log_height = height * height * (x * (2 * RUND_PI));
-        rough_logs(&log_rate, &log_height);
-        real_vector gap = fused(k, log_rate, x - rate) - 0.5 * log_height +
-                          fused(cube, reals(1.0 / 360), over_x * (-1.0 / 12));
-        real_vector margin = ROUGH * (magnitude(k * log_rate) + magnitude(log_height)) +
-                             fused(rounding, x + rate, 1e-3 * cube) * RUND_MARGINS;
-
         mask squeezed = at_most(reals(0.07), us) & at_most(v, v_r);
-        mask outside = less(k, reals(0)) | (less(us, reals(0.013)) & less(us, v));
-        mask tested = ~squeezed & ~outside, usual = less(reals(0), v);
-        mask refused = (~squeezed & outside) | (tested & usual & less(gap, -margin));
-        mark(rejected, i, refused);
-        mark(unsure, i, tested & ~refused & ~(usual & less(margin, gap)));
+        mask beyond = less(k, reals(0)) | (less(us, reals(0.013)) & less(us, v));
+        mask tested = ~squeezed & ~beyond;
+        mark(&outside, i, ~squeezed & beyond);
+        mark(&undecided, i, tested);
+        pack(tested, &means[packed].word, (vector)rate);
+        pack(tested, &counts[packed].word, (vector)k);
+        packed += pack(tested, &heights[packed].word,
+                       (vector)(v * scale * (us * us) / fused(b, us * us, a)));
     }
+    uint16_t list[RUND_BATCH];
+    size_t count = list_marked(&undecided, batch->count, list);
+    for (size_t i = count; i % WIDTH; i++)
+        means[i] = counts[i] = heights[i] = rund_real(NAN);
+    test_poissons(means, counts, heights, count, &refused, &doubtful);
+    mark_among(list, count, &refused, rejected);
+    mark_among(list, count, &doubtful, unsure);
+    EACH_VECTOR (i, batch->count)
+        rejected->bytes[i / WIDTH] |= outside.bytes[i / WIDTH];
 }
 
 KERNEL_FUNCTION void last_large_poissons(rund_batch *batch, rund_column rates, rund_value *out) {

@@ -28,7 +28,7 @@ def symbols() -> dict[str, int]:
     for row in DISTRIBUTIONS:
         parts = {"row": row, "draw": row.draw, "draw_branch": row.draw_branch}
         found |= {f"{part}_{text(row.name)}": pointer for part, pointer in parts.items()}
-    return {f"rund_{name}": address(pointer) for name, pointer in found.items() if pointer}
+    return {f"rund_{name}": address(pointer) for name, pointer in found.items()}
 
 
 def numbers_at(address: int, count: int) -> NDArray[np.int64]:

@@ -2,6 +2,9 @@
 
 They follow csrc/include/rund_bitgen.h and csrc/engine/. All that is rare goes to C with the same
 slot, in calls that touch no memory, so a loop can keep a tape in registers.
+
+Each sampler here is a second route to its values. It stays only if it is a fifth faster than a call
+of its definition, or if that call is slower than NumPy's. docs/performance.md has the figures.
 """
 
 import struct
@@ -42,10 +45,10 @@ class Fields:
         return self._code.word_at(self._address, word_of(self._struct, field) + int(more or 0))
 
     def __getitem__(self, name: str) -> Any:
-        return self._builder.load(self.pointer(name))
+        return self._code.apart("tape", self._builder.load(self.pointer(name)))
 
     def __setitem__(self, name: str, word: Any) -> None:
-        self._builder.store(word, self.pointer(name))
+        self._code.apart("tape", self._builder.store(word, self.pointer(name)))
 
     def int128(self, low: str, high: str) -> Any:
         """Load two words as one number."""
@@ -72,9 +75,9 @@ def _dxsm(builder: Any, state: Any) -> Any:
     return builder.mul(builder.xor(word, builder.lshr(word, WORD(48))), builder.or_(x, WORD(1)))
 
 
-def _stepped(builder: Any, engine: Fields) -> Any:
-    product = builder.mul(engine.int128("x", "y"), engine.int128("ahead", "ahead+1"))
-    return builder.add(product, engine.int128("ahead+2", "ahead+3"))
+def _stepped(builder: Any, engine: Fields, way: str = "ahead") -> Any:
+    product = builder.mul(engine.int128("x", "y"), engine.int128(way, f"{way}+1"))
+    return builder.add(product, engine.int128(f"{way}+2", f"{way}+3"))
 
 
 # ---- Samplers. Each returns the value for a word, and whether that is sure to be right. ----
@@ -378,15 +381,17 @@ def turn(code: Code, by_c: Callable[[], Any]) -> None:
     if code.kind != GENERATOR:
         fields["b_low"] = builder.xor(fields["b_low"], WORD(1))
         return
-    is_128 = cgutils.is_null(builder, code.fields.modulus)
+    # From memory. If LLVM saw the same test as in the next draw, it would copy the code in between,
+    # and Numba could then no longer drop the two atomic counts of references around that draw.
+    is_128 = cgutils.is_null(builder, fields["m"])
     with builder.if_else(is_128, likely=True) as (rund128, small):
         with rund128:
+            fields.set_state(_stepped(builder, fields, "behind"))
             places = [builder.bitcast(fields.pointer(name), MAP) for name in ("ahead", "behind")]
             maps = [builder.load(place, align=8) for place in places]
             for place, other in zip(places, maps[::-1], strict=True):
                 builder.store(other, place, align=8)
             for name in ("direction", "odometer"):
                 fields[name] = builder.neg(fields[name])
-            fields.set_state(_stepped(builder, fields))
         with small:
             by_c()

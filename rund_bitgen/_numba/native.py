@@ -78,14 +78,26 @@ class Code:
 
     def was_used(self) -> Any:
         """Return that flag."""
-        return self.builder.load(self.builder.inttoptr(self.fields.used, BYTE.as_pointer()))
+        flag = self.builder.inttoptr(self.fields.used, BYTE.as_pointer())
+        return self.apart("flag", self.builder.load(flag))
+
+    def apart(self, name: str, access: Any) -> Any:
+        """Tell LLVM that a load or a store never meets one with another name, and return it.
+
+        Otherwise the flag would keep a tape from staying in registers through a loop.
+        """
+        module = self.builder.module
+        kind = module.add_metadata([name, module.add_metadata(["rund-bitgen"]), WORD(0)])
+        access.set_metadata("tbaa", module.add_metadata([kind, kind, WORD(0)]))
+        return access
 
     def note_use(self) -> None:
         """Set it. It is read first, so that the threads of a parallel loop do not fight over it."""
         if self.kind != GENERATOR:
             builder = self.builder
             with cgutils.if_unlikely(builder, cgutils.is_null(builder, self.was_used())):
-                builder.store(BYTE(1), builder.inttoptr(self.fields.used, BYTE.as_pointer()))
+                flag = builder.inttoptr(self.fields.used, BYTE.as_pointer())
+                self.apart("flag", builder.store(BYTE(1), flag))
 
     def source(self, *, is_a_use: bool = True) -> Any:
         """Return a pointer to the `rund_source`."""

@@ -4,8 +4,10 @@ import gc
 import itertools
 import operator
 import pickle
+import re
 import sys
 import threading
+import warnings
 import weakref
 
 import numpy as np
@@ -315,6 +317,7 @@ def test_calls_keep_no_reference():
 
 
 PROGRAM = """
+import re
 import sys
 import rund_bitgen
 assert "numba" not in sys.modules
@@ -493,3 +496,28 @@ def test_jitted_code_is_refused_inside_checking_and_exported():
             draw(bank[1])
         draw(bank[2])
     assert bank.position.tolist() == [0, 0, 1, 0]
+
+
+def test_a_jitted_branch_is_pythons_in_every_field():
+    def branches(g):
+        return g.branch(), g.branch(2)[1].reverse().branch(), g.branch_at(-7), g.branch_at(2**62)
+
+    def facts(rng):
+        return pickle.dumps(rng), rng.spawn(1)[0].random(), rng.reverse().random(3).tolist()
+
+    jitted = njit(branches)
+    for ours, twin in sources():
+        with warnings.catch_warnings(action="ignore"):  # of passing a small generator's period
+            assert [*map(facts, jitted(ours))] == [*map(facts, branches(twin))]
+        assert ours.position == twin.position
+    with pytest.raises(ValueError, match="int64"):
+        jitted(default_rng(1).seek(2**125))
+    for refused, way in [
+        ("g.branch(2)[0].branch_at(1)", "branch().branch_at"),
+        ("g.branch_at(np.arange(2))", "in a loop"),
+    ]:
+        with pytest.raises(numba.TypingError, match=re.escape(way)):
+            compiled(refused)(default_rng(1))
+    assert compiled("g.branch(2)[0].branch().branch_at(1).random()")(default_rng(1)) == (
+        default_rng(1).branch(2)[0].branch().branch_at(1).random()
+    )

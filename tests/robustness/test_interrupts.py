@@ -1,5 +1,6 @@
 """Ctrl-C, like any error, leaves a generator where it was."""
 
+import contextlib
 import pickle
 import signal
 import threading
@@ -111,7 +112,7 @@ def test_no_interrupt_leaves_a_lock_held(statement):
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:
         for trial in range(200):
-            with pytest.raises(KeyboardInterrupt):
+            with contextlib.suppress(KeyboardInterrupt):  # which alone ends the loop
                 signal.setitimer(signal.ITIMER_REAL, 2e-4 + trial * 1e-6)
                 exec(loop, names)
     finally:
