@@ -54,7 +54,7 @@ def calls_in(field):
 
 
 OWN, LIKE_NUMPYS, BY_INVERSION = map(calls_in, ["own", "like_numpys", "by_inversion"])
-ONE_SLOT_A_VALUE = OWN + LIKE_NUMPYS + BY_INVERSION
+ONE_SLOT_A_VALUE = OWN + LIKE_NUMPYS + BY_INVERSION + calls_in("not_in_numpy")
 
 NUMPYS_METHODS = [each for each in OWN + LIKE_NUMPYS if hasattr(np.random.Generator, each.name)]
 

@@ -22,6 +22,7 @@ class Distribution(NamedTuple):
     own: list = ()
     like_numpys: list = ()
     by_inversion: list = ()
+    not_in_numpy: list = ()
     corrected: list = ()  # calls that NumPy 2.4 gets wrong
     # For sweep.py: the exact CDF, and each parameter's values over its whole range.
     cdf: Callable | None = None

@@ -96,7 +96,7 @@ def grid(name, points):
         parameters = sorted(parameters) if name in ("triangular", "uniform") else parameters
         try:
             with np.errstate(all="ignore"):
-                getattr(np.random.default_rng(0), name.removesuffix("_inv"))(*parameters, size=0)
+                method_of(default_rng(0), name)(*parameters, size=0)
         except (ValueError, OverflowError):
             continue
         if name != "uniform" or parameters[0] < parameters[1]:

@@ -9,6 +9,7 @@ import model
 import numpy as np
 import pytest
 from cases import NUMPYS_METHODS, ONE_SLOT_A_CALL, call, same
+from distributions import DISTRIBUTIONS
 from numpy.random import PCG64, Generator, RandomState
 
 import rund_bitgen
@@ -274,7 +275,7 @@ def test_the_public_surface():
 
     tape = {"advance", "direction", "position", "reverse", "seek"}
     assert public(rund_bitgen) - {"torch"} == {*rund_bitgen.__all__, "dask", "random", "torchsde"}
-    new = tape | {"branch", "categorical", "checking", "exported"}
+    new = tape | {"branch", "checking", "exported"} | {*DISTRIBUTIONS} - public(Generator)
     assert public(ReversibleGenerator) - public(Generator) == new | {"branch_at", "substream"}
     calls = {"choice", "dirichlet", "multinomial", "permutation", "shuffle"}
     assert public(rund_bitgen.Branches) == new | calls | {"copy"} | {c.name for c in ONE_OF_EACH}
