@@ -1,11 +1,13 @@
 """One rollout: its way forwards, which keeps checkpoints, and its way back, a block at a time."""
 
 from collections.abc import Container, Sequence
+from math import ceil
 from typing import Any, NamedTuple
 
 import torch
 
 from .._generator import ReversibleGenerator
+from .._trajectory.going_back import check_stretch, stretches_backwards
 from .._trajectory.messages import steps_between
 from .._trajectory.noise import Noise
 from .._trajectory.replay import Replay
@@ -148,7 +150,8 @@ class Run:
             fitting = min(GRAPH_BYTES, memory or GRAPH_BYTES) // blocks.bytes_for_a_step(cut, steps)
             # After the first step, which a replay takes alone, the blocks have equal lengths.
             rest = max(self._top - 1, 1)
-            self._replay.use_stretches(blocks, -(-rest // -(-rest // max(fitting, 1))))
+            stepper, count = self._replay.stepper, ceil(rest / max(fitting, 1))
+            stepper.stretches, stepper.stride = blocks, ceil(rest / count)
             end: Cut = self._replay.state_at(steps)
         if at is None:
             self.result = Result(end.tree, [*map(copy_of, end.tensors)], end.need_gradients)
@@ -168,7 +171,7 @@ class Run:
         stacks, carried = (adjoints, []) if self._rows else ([], [*adjoints])
         totals: list[Any] = [None] * len(parameters.tensors)
         with self._surroundings.borrowed(), parameters.cut_off():
-            for near, far, state in self._replay.stretches_backwards(0, self._top):
+            for near, far, state in stretches_backwards(self._replay, 0, self._top):
                 carried, shares = self._through(state, near, far, carried, stacks)
                 totals = [*map(_sum, totals, shares)]
                 del state, shares
@@ -197,7 +200,7 @@ class Run:
         else:
             del last
             block = self._blocks.run(start, near, far, self._rows)
-            self._replay.check_stretch(near, far, block.end)
+            check_stretch(self._replay, near, far, block.end)
         pairs = [*zip(block.outputs, carried, strict=False)]
         for n, (_, tensors) in block.observed.items():
             pairs += zip(tensors, (self._share_of(stack, n) for stack in stacks), strict=True)

@@ -1,7 +1,8 @@
 """`Trajectory`: a run that can be treated as if every state were stored, in bounded memory.
 
 It rests on four parts. `schedule` says which states to keep. A `store` holds them, in memory or in
-a `directory`. `states` copies and compares them. `replay`, with `stepping`, computes the others.
+a `directory`. `states` copies and compares them. `replay` computes the others,
+with `stepping`, `planning` and `going_back`.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from .._bits.generators import Seed
 from .._checks import caller_level, check_index, check_integer, require_version, saved_entry
 from .._core.source import source_of
 from .._generator import Branches, ReversibleGenerator
-from . import sweeps
+from . import going_back, sweeps
 from .arguments import Arguments, checked
 from .directory import DirectoryStore
 from .iterators import Resumable, Sized
@@ -281,7 +282,7 @@ class Trajectory(Generic[State]):
             return range(low, self._last() if high is None else high)
 
         def items_after(count: int) -> Iterator[tuple[int, State, ReversibleGenerator]]:
-            return self._replay().backwards(low, steps().stop - count)
+            return going_back.backwards(self._replay(), low, steps().stop - count)
 
         return Sized(items_after, self._locked, lambda: len(steps()))
 

@@ -45,7 +45,7 @@ def opened(
     _probe(Replay(model, root, store, *room), directory)
     store.claim(None if model.until is None else _fingerprint_of_test(model.until), seed_is_fresh)
     replay = Replay(model, root, store, *room)
-    replay.make_room(0, 0)
+    replay.planner.make_room(0, 0)
     return replay
 
 

@@ -74,6 +74,15 @@ class Stepper:
         self._only_rounding = False
         self._uncompared: set[str] = set()
 
+    def length(self) -> int:
+        """Return the number of steps, or of those so far."""
+        return (self.reached if self.last is None else self.last) - self.store.first
+
+    def on_grid(self, n: int) -> int:
+        """Return the state at which the stretch that holds step n begins."""
+        first = self.store.first
+        return n if n <= first else n - (n - first - 1) % self.stride
+
     def cursor_before(self, n: int) -> Cursor:
         """Return a copy of the latest held state from which n can be reached."""
         while True:

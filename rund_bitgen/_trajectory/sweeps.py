@@ -9,6 +9,7 @@ from .._checks import caller_level
 from .._generator import ReversibleGenerator
 from . import messages
 from .directory import DirectoryStore
+from .going_back import check_stretch, states_in, stretches_backwards
 from .replay import Replay
 
 Back: TypeAlias = Callable[[Any, Any, ReversibleGenerator, int], Any]
@@ -19,7 +20,7 @@ WORK_PER_SAVE = 10  # saving takes at most one part in so many of the time
 
 def swept(replay: Replay, back: Back, carry: Any, start: int, stop: int) -> Any:
     """Return the carry after the steps of ``reversed(range(start, stop))``."""
-    for near, far, state in replay.stretches_backwards(start, stop):
+    for near, far, state in stretches_backwards(replay, start, stop):
         if far == near + 1:  # as all are, unless they are compiled
             carry = _call(replay, back, carry, state, near)
         else:
@@ -47,10 +48,10 @@ def _through_stretch(
         and compiled.takes_back(back, carry, state)
     ):
         if result := compiled.sweep(back, carry, state, near, far):
-            replay.check_stretch(near, far, result[1])
+            check_stretch(replay, near, far, result[1])
             return result[0]
         compiled = None
-    for n, each, _ in replay.states_in(near, far, state):
+    for n, each, _ in states_in(replay, near, far, state):
         carry = _call(replay, back, carry, each, n)
         # The caller's first carry may be of another type than the later ones, as 0 is for floats.
         if (
@@ -74,7 +75,7 @@ def swept_on_disk(
         carry, stop = _probed(replay, store, number, back, saved), saved["near"]
     del saved
     due = monotonic() + SECONDS_BETWEEN_SAVES
-    for near, far, state in replay.stretches_backwards(replay.first, stop):
+    for near, far, state in stretches_backwards(replay, replay.first, stop):
         # A save holds the carry before a call, and the fingerprint of the carry after it.
         is_due = (began := monotonic()) >= due
         before = states.copy(carry) if is_due else None

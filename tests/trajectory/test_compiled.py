@@ -10,7 +10,7 @@ import pytest
 from runs import plain_loop
 
 from rund_bitgen import ReversalError, Trajectory
-from rund_bitgen._trajectory import replay, sweeps
+from rund_bitgen._trajectory import compiling, sweeps
 
 numba = pytest.importorskip("numba")
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.xdist_group("stretches")]
@@ -19,7 +19,7 @@ Pair = namedtuple("Pair", ["x", "count"])
 
 @pytest.fixture
 def eager(monkeypatch):
-    monkeypatch.setattr(replay, "WORTH_COMPILING", 100)
+    monkeypatch.setattr(compiling, "WORTH_COMPILING", 100)
 
 
 @numba.njit
@@ -77,7 +77,7 @@ CASES = {
 
 @pytest.mark.parametrize("case", CASES)
 def test_the_states_are_those_of_pythons_route(case, eager, monkeypatch):
-    monkeypatch.setattr(replay, "STRETCH_BYTES", 10**5)
+    monkeypatch.setattr(compiling, "STRETCH_BYTES", 10**5)
     step, start, compiles = CASES[case]
     stored, run = plain_loop(step, start(), 1, 3001, look), Trajectory(step, start(), 1, 3001)
     assert [look(state) for _, state, _ in run.backwards()] == stored[-2::-1]
