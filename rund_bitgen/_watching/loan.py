@@ -16,10 +16,11 @@ class Loan:
 
     def __init__(self, source: Source) -> None:
         self._numbers, self._earlier = source.numbers, source.watcher
+        self.is_over = False
 
     def refuse(self, source: Source, user: str = "") -> None:
         """Raise if the source has any of those tapes."""
-        if np.isin(source.numbers, self._numbers).any():
+        if not self.is_over and np.isin(source.numbers, self._numbers).any():
             raise RuntimeError(
                 "these tapes are exported, and the copy will be written over them: use them after "
                 "the exported() block"
@@ -33,13 +34,11 @@ class Loan:
         self.refuse(source)
         return source.unwatched(job)
 
-    def without(self, ended: "Loan") -> "Loan | None":
-        """Return the watcher that is left when one of the loans has ended."""
-        earlier: Loan | None = self._earlier
-        if self is ended or earlier is None:
-            return earlier if self is ended else self
-        self._earlier = earlier.without(ended)
-        return self
+    def without_those_over(self) -> "Loan | None":
+        """Return the watcher that is left when the loans that are over have been dropped."""
+        earlier: Loan | None = self._earlier and self._earlier.without_those_over()
+        self._earlier = earlier
+        return earlier if self.is_over else self
 
 
 @contextmanager
@@ -62,11 +61,12 @@ def _lent_under_lock(source: RequestSource) -> Iterator[NDArray[np.uint64]]:
         watcher.refuse(source, "exported()")
     before = source.tapes()
     tapes, loan = before.copy(), Loan(source)
-    source.watcher = loan
     try:
+        source.watcher = loan
         yield tapes
     finally:
-        source.watcher = source.watcher.without(loan)
+        loan.is_over = True  # before any call, in which Ctrl-C could come
+        source.watcher = source.watcher and source.watcher.without_those_over()
     if not np.array_equal(source.tapes(), before):
         raise RuntimeError(
             "these tapes moved while they were exported, as by a jitclass or NumPy's Generator "

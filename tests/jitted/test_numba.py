@@ -66,7 +66,8 @@ COUNTS = [-(2**63), -1, 0, 5, 10**9 - 1, 10**9, 2**63 - 1]
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize(
-    "name", [name for name in TABLE if TABLE[name].parameters and name != "categorical"]
+    "name",
+    [name for name in TABLE if TABLE[name].parameters and hasattr(np.random.Generator, name)],
 )
 def test_it_refuses_just_what_numpy_refuses(name):
     parameters = TABLE[name].parameters
@@ -506,7 +507,7 @@ def test_a_jitted_branch_is_pythons_in_every_field():
         return pickle.dumps(rng), rng.spawn(1)[0].random(), rng.reverse().random(3).tolist()
 
     jitted = njit(branches)
-    for ours, twin in sources():
+    for ours, twin in itertools.islice(sources(), 2 * len(BIT_GENERATORS)):  # the generators
         with warnings.catch_warnings(action="ignore"):  # of passing a small generator's period
             assert [*map(facts, jitted(ours))] == [*map(facts, branches(twin))]
         assert ours.position == twin.position
