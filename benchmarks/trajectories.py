@@ -1,5 +1,6 @@
 """A `Trajectory`, beside the loops that people write by hand."""
 
+import gc
 import tracemalloc
 from copy import deepcopy
 from functools import partial
@@ -207,17 +208,16 @@ def large_states() -> Rows:
         tracemalloc.stop()
         return [*cells, f"{peak:.1f}"]
 
-    def copying() -> list[str]:
+    def copying(before: str) -> list[str]:
         agents = [Agent(number) for number in range(5000)]
         for agent in agents:  # in groups of four, since deepcopy cannot follow a longer chain
             group = agents[agent.number // 4 * 4 :][:4]
             agent.neighbours = [other for other in group if other is not agent]
         run = Trajectory(lambda state, noise, n: state, agents, 1, 1)
-        names = {"run": run, "agents": agents, "deepcopy": deepcopy}
-        return [
-            *versus(*race(("run[0]", names), ("deepcopy(agents)", names), rounds=15), 10**6),
-            "-",
-        ]
+        names = {"run": run, "agents": agents, "deepcopy": deepcopy, "gc": gc}
+        jobs = [(before + copy, names) for copy in ("run[0]", "deepcopy(agents)")]
+        return [*versus(*race(*jobs, rounds=15), 10**6), "-"]
 
     yield "32 MB on disk, beside `np.save`", on_disk
-    yield "a copy of 5,000 agents, beside `deepcopy`", copying
+    yield "a copy of 5,000 agents, beside `deepcopy`", partial(copying, "gc.enable(); ")
+    yield "5,000 agents, with the garbage collector off", partial(copying, "")

@@ -669,3 +669,15 @@ def test_a_fingerprint_is_the_same_in_every_process():
         for seed in "123"
     }
     assert len(outputs) == 1
+
+
+@pytest.mark.parametrize("collecting", [True, False])
+def test_copying_leaves_the_garbage_collector_as_it_was(collecting):
+    try:
+        (gc.enable if collecting else gc.disable)()
+        assert Trajectory(lambda x, noise, n: x, [[1]], 1, 3)[2] == [[1]]
+        with pytest.raises(TypeError, match="shared"):
+            Trajectory(lambda x, noise, n: x, [threading.Lock()], 1, 3)[2]
+        assert gc.isenabled() == collecting
+    finally:
+        gc.enable()

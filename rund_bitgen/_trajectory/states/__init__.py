@@ -60,6 +60,16 @@ class States:
 
     def copy_by_parts(self, state: Any) -> tuple[Any, int]:
         """Return the same for any state."""
+        # A survey is no garbage, but its many lists would set the collector off again and again.
+        was_collecting = gc.isenabled()
+        try:
+            gc.disable()
+            return self._survey_and_build(state)
+        finally:
+            if was_collecting:
+                gc.enable()
+
+    def _survey_and_build(self, state: Any) -> tuple[Any, int]:
         survey = Survey(state, self._places, own_copies=True)
         size = _bytes_of(survey.entries)
         if self._uncollected and self._uncollected + size > COLLECT_AFTER:
