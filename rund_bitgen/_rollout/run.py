@@ -14,6 +14,7 @@ from .._trajectory.replay import Replay
 from .._trajectory.stepping import Model, Step
 from .._trajectory.store import Store
 from .blocks import Block, Cut, Cuts, copy_of, cut_at, run_block
+from .heap import return_free_memory
 from .parameters import UNLISTED, Parameters, address_of
 from .surroundings import Surroundings
 from .trees import flattened
@@ -53,9 +54,12 @@ class Blocks:
         self.observed: dict[int, Result] = {}
         self.used: dict[int, set[int]] = {}  # the parameters of each first run, by its last state
         self.last: tuple[int, int, Block] | None = None  # the way back begins with its graph
+        self.are_large = False  # whether the graphs of two steps would be too much for a block
 
     def run(self, start: Cut, near: int, far: int, observed: Container[int]) -> Block:
         """Run the steps between two states."""
+        if self.are_large:
+            return_free_memory()
         with torch.set_grad_enabled(self._has_graph):
             return run_block(
                 self._step, start, range(near, far), self._noise.at, self._surroundings, observed
@@ -147,7 +151,9 @@ class Run:
             model, root, store, checkpoints if torch.is_grad_enabled() else 2, memory
         )
         with self._surroundings.borrowed():
-            fitting = min(GRAPH_BYTES, memory or GRAPH_BYTES) // blocks.bytes_for_a_step(cut, steps)
+            step_bytes = blocks.bytes_for_a_step(cut, steps)
+            blocks.are_large = step_bytes > GRAPH_BYTES // 2
+            fitting = min(GRAPH_BYTES, memory or GRAPH_BYTES) // step_bytes
             # After the first step, which a replay takes alone, the blocks have equal lengths.
             rest = max(self._top - 1, 1)
             stepper, count = self._replay.stepper, ceil(rest / max(fitting, 1))

@@ -18,7 +18,7 @@ from rund_bitgen import ReversalError, default_rng
 torch = pytest.importorskip("torch")
 from torch.utils._pytree import tree_leaves, tree_map  # noqa: E402
 
-from rund_bitgen._rollout import run  # noqa: E402
+from rund_bitgen._rollout import heap, run  # noqa: E402
 from rund_bitgen.torch import rollout  # noqa: E402
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.xdist_group("torch")]
@@ -408,3 +408,13 @@ def test_bad_input_takes_no_slot(change, error, words):
 def test_the_package_does_not_import_pytorch():
     code = "import sys, rund_bitgen; print('torch' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+@pytest.mark.parametrize(("size", "is_large"), [(1000, False), (5_000_000, True)])
+def test_free_memory_goes_back_to_the_system_only_for_large_steps(monkeypatch, size, is_large):
+    calls = []
+    monkeypatch.setattr(heap, "_trim", calls.append)
+    start = torch.zeros(size, requires_grad=True)
+    rollout(lambda x, noise, n: x.sin(), start, 1, 3).sum().backward()
+    assert bool(calls) == is_large
+    assert (start.grad == 1).all()
