@@ -1,6 +1,7 @@
 """With a jitted step, long stretches run in compiled code, and give what Python's route gives."""
 
 import _thread
+import signal
 import threading
 import time
 from collections import namedtuple
@@ -150,10 +151,18 @@ def test_a_stray_draw_is_named(eager):
         Trajectory(stray, 0.0, 1, 5000).sweep(well_back, (1.0, 0.0, False))
 
 
-def test_ctrl_c_stops_a_stretch_whose_steps_have_become_slow(eager):
+@pytest.fixture
+def ctrl_c(timer):
+    """Let Ctrl-C through, which a job in the background of a shell ignores."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+def test_ctrl_c_stops_a_stretch_whose_steps_have_become_slow(eager, ctrl_c):
     @numba.njit
     def slow(x, noise, n):
-        return x + (noise.random(10**6)[0] if n > 20_000 else 0.0)
+        return x + (noise.random(10**6)[0] if 20_000 < n < 60_000 else 0.0)
 
     run = Trajectory(slow, 0.0, 1, 10**7)
     run[10_000]
