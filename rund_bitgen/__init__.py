@@ -17,13 +17,13 @@ from . import torchsde as torchsde
 from ._bits.generators import CoupledLCG, Rund128, RundBitGen
 from ._bits.period import PeriodWarning
 from ._bits.recurrence import RUND, Recurrence
-from ._brownian import BrownianPath
 from ._core.binding import get_include, get_library
-from ._generator import Branches, ReversibleGenerator, default_rng
+from ._errors import ReversalError
+from ._generators.brownian import BrownianPath
+from ._generators.generator import Branches, ReversibleGenerator, default_rng
 from ._numba import register_with_numba as _register_with_numba
 from ._trajectory import Trajectory
 from ._version import __version__ as __version__
-from ._watching.findings import ReversalError
 
 __all__ = [
     "RUND",

@@ -1,5 +1,5 @@
 """Saved pickles of generators name this module's `restore`."""
 
-from ._generator import restore
+from ._generators.generator import restore
 
 __all__ = ["restore"]

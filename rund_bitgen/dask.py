@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from ._arguments import check_index, owned_copy, size_as_tuple
 from ._bits.engine import Engine
 from ._bits.state import State
-from ._checks import check_index, owned_copy, size_as_tuple
+from ._checking.checker import checkers_of
 from ._core.source import source_of
-from ._generator import ReversibleGenerator
+from ._generators.generator import ReversibleGenerator
+from ._generators.sources import ChunkSource
 from ._sampling.integers import exact
 from ._sampling.request import Array, broadcasts_to, check
 from ._sampling.table import TABLE
-from ._sources import ChunkSource
-from ._watching.checker import checkers_of
 
 __all__ = ["draw"]
 

@@ -9,14 +9,14 @@ from typing import Any, TypeVar
 import torch
 from numpy.random import BitGenerator, Generator
 
+from ._arguments import check_index, check_integer
 from ._bits.generators import Seed
-from ._checks import check_index, check_integer
-from ._generator import Branches, ReversibleGenerator
+from ._errors import OutOfRangeError
+from ._generators.generator import Branches, ReversibleGenerator
 from ._rollout.parameters import Parameters
 from ._rollout.run import Run
 from ._rollout.trees import flattened, rebuilt
 from ._trajectory.arguments import checked_room
-from ._trajectory.messages import OutOfRangeError
 from ._trajectory.noise import root_from
 
 __all__ = ["rollout"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ._brownian import BrownianPath
+from ._generators.brownian import BrownianPath
 
 __all__ = ["TorchBrownian"]
 

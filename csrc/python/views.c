@@ -1,4 +1,4 @@
-/* Views of branches. An index that is not plainly valid gives None, for rund_bitgen/_indices.py to
+/* Views of branches. An index that is not plainly valid gives None, for _generators/indices.py to
    check. */
 #include "python.h"
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import BitGenerator, SeedSequence
 from numpy.random.bit_generator import ISeedSequence, ISpawnableSeedSequence
 
-from .._checks import check_index, check_integer
+from .._arguments import check_index, check_integer
 from . import seeds
 from .engine import Engine
 from .state import State, from_dict, to_dict

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_direction, check_integer
+from .._arguments import check_direction, check_integer
 from .._core import engines
 from .._core.binding import from_halves, halves
 from .._core.source import Source

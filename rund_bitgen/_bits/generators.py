@@ -10,7 +10,7 @@ from numpy.random import SeedSequence
 from numpy.random.bit_generator import ISeedSequence
 from numpy.typing import NDArray
 
-from .._checks import check_index
+from .._arguments import check_index
 from .base import ReversibleBitGenerator
 from .engine import Engine
 from .recurrence import RUND, Recurrence

@@ -2,7 +2,7 @@
 
 import warnings
 
-from .._checks import caller_level
+from .._arguments import caller_level
 from .engine import Engine
 
 

@@ -9,7 +9,7 @@ from itertools import islice
 from math import gcd
 from typing import Any
 
-from .._checks import check_index, check_integer
+from .._arguments import check_index, check_integer
 
 
 @dataclass(frozen=True, init=False, repr=False)

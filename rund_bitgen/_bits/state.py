@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from .._checks import check_index, check_integer, require_version, saved_entry
+from .._arguments import check_index, check_integer, require_version, saved_entry
 from .recurrence import Recurrence, period_fault
 
 VERSION = 1

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from .._bits.base import ReversibleBitGenerator, engine_of
 from .._bits.generators import Rund128
-from .._brownian import BrownianPath
 from .._core.engines import normals_to_uniforms
-from .._generator import Branches, ReversibleGenerator
+from .._generators.brownian import BrownianPath
+from .._generators.generator import Branches, ReversibleGenerator
 
 Source: TypeAlias = Callable[[int], NDArray[np.uint64]]  # gives about as many words as asked for
 

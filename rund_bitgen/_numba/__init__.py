@@ -13,8 +13,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any, NoReturn
 
-from .._brownian import BrownianPath
-from .._generator import Branches, ReversibleGenerator
+from .._generators.brownian import BrownianPath
+from .._generators.generator import Branches, ReversibleGenerator
 
 MODULES = ["kinds", "patches", "rewrites", "boxing", "identity", "drawing", "motion", "branching"]
 MODULES += ["populations", "choices", "paths", "refusals"]

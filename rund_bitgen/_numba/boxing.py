@@ -7,12 +7,12 @@ from numba.core import cgutils, types
 from numba.extending import NativeValue, box, unbox
 
 from .._bits.engine import Engine
-from .._brownian import path_in, place_of
 from .._core.engines import engine_at
 from .._core.linking import flag_at, numbers_at
 from .._core.source import source_of
-from .._generator import generator_on, viewing
-from .._sources import BranchSource
+from .._generators.brownian import path_in, place_of
+from .._generators.generator import generator_on, viewing
+from .._generators.sources import BranchSource
 from .kinds import BRANCH, GENERATOR, TAPES_FIELDS, Many, Ours, Path, kind_of
 from .native import WORD
 

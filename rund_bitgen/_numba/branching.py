@@ -10,7 +10,7 @@ from numba.extending import lower_builtin, type_callable
 
 from .._core.linking import ENGINE_BYTES, STALE_VIEW, constant
 from .._core.source import GROUP, GROUP_BYTES
-from .._generator import ReversibleGenerator
+from .._generators.generator import ReversibleGenerator
 from . import inline
 from .identity import new_identity
 from .kinds import BRANCH, BRANCHES, GENERATOR, Cursor, Many, One, Ours, Tapes

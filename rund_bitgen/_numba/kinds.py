@@ -12,10 +12,10 @@ from numba.core.errors import TypingError
 from numba.core.imputils import lower_constant
 from numba.extending import as_numba_type, models, register_model, typeof_impl
 
-from .._brownian import BrownianPath, place_of
 from .._core.linking import SOURCE_DIGEST
 from .._core.source import source_of
-from .._generator import Branches, ReversibleGenerator
+from .._generators.brownian import BrownianPath, place_of
+from .._generators.generator import Branches, ReversibleGenerator
 from .._version import __version__
 
 # Numba finds a cached function by its arguments' types. So our types' names hold a digest of the

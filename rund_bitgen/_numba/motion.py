@@ -10,7 +10,7 @@ from numba.core.rewrites import Rewrite, register_rewrite
 from numba.extending import lower_setattr
 
 from .._core.linking import constant
-from .._generator import Branches
+from .._generators.generator import Branches
 from . import inline
 from .arguments import new_array
 from .kinds import BRANCHES, GENERATOR, One, Tapes

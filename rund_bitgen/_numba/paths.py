@@ -9,9 +9,9 @@ from numba.core.errors import TypingError
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin
 
-from .._brownian import BrownianPath, warn_of_short_steps
 from .._core.linking import constant, word_of
 from .._core.source import GROUP, GROUP_BYTES
+from .._generators.brownian import BrownianPath, warn_of_short_steps
 from .arguments import new_array
 from .boxing import call_python
 from .kinds import One, Path

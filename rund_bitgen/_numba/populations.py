@@ -9,7 +9,7 @@ from numba.core import types
 from numba.core.errors import TypingError
 from numba.extending import intrinsic, lower_builtin, overload
 
-from .._generator import Branches
+from .._generators.generator import Branches
 from .arguments import new_array
 from .branching import NO_ROOM, blank_bank
 from .identity import new_identity

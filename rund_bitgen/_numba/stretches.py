@@ -18,7 +18,7 @@ from numba.core.dispatcher import Dispatcher
 from numba.core.errors import NumbaError
 from numba.extending import intrinsic
 
-from .._generator import ReversibleGenerator
+from .._generators.generator import ReversibleGenerator
 from . import inline
 from .kinds import GENERATOR
 from .native import REAL, WORD, Code

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import torch
 
-from .._generator import ReversibleGenerator
+from .._generators.generator import ReversibleGenerator
+from .._states import States
 from .._trajectory.messages import returned_none
-from .._trajectory.states import States
 from .._trajectory.stepping import Step
 from .parameters import address_of, next_node_number
 from .surroundings import Surroundings

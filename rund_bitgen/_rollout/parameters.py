@@ -7,7 +7,7 @@ from typing import Any
 
 import torch
 
-from .._trajectory.states import States
+from .._states import States
 
 UNLISTED = (
     "{steps} used a tensor that needs a gradient and is not in `params` ({what}). List it there, "

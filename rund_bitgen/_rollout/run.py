@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import torch
 
-from .._generator import ReversibleGenerator
+from .._generators.generator import ReversibleGenerator
 from .._trajectory.going_back import check_stretch, stretches_backwards
 from .._trajectory.messages import steps_between
 from .._trajectory.noise import Noise

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from .._generator import ReversibleGenerator
+from .._generators.generator import ReversibleGenerator
 
 
 class Surroundings:

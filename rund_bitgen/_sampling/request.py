@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import size_as_tuple
+from .._arguments import size_as_tuple
 from .integers import closed_bounds, integer_type
 from .numpy_errors import numpy_has, raise_numpy_error, refuse
 from .table import TABLE, Row

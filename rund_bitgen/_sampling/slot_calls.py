@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 
-from .._checks import caller_level, owned_copy, size_as_tuple
+from .._arguments import caller_level, owned_copy, size_as_tuple
 from .._core.source import HasSource, Job, Source, source_of
 from .numpy_errors import raise_numpy_error, refuse
 from .weights import unmasked

@@ -16,20 +16,20 @@ from typing import Any, Generic, TypeAlias, TypeVar, overload
 
 from numpy.random import BitGenerator, Generator
 
+from .._arguments import caller_level, check_index, check_integer, require_version, saved_entry
 from .._bits.generators import Seed
-from .._checks import caller_level, check_index, check_integer, require_version, saved_entry
 from .._core.source import source_of
-from .._generator import Branches, ReversibleGenerator
+from .._errors import OutOfRangeError
+from .._generators.generator import Branches, ReversibleGenerator
+from .._states import States
 from . import going_back, sweeps
 from .arguments import Arguments, checked
-from .directory import DirectoryStore
+from .disk.directory import DirectoryStore
+from .disk.opening import opened
 from .iterators import Resumable, Sized
-from .messages import OutOfRangeError
 from .noise import root_from
-from .opening import opened
 from .replay import Replay
 from .schedule import ENDLESS
-from .states import States
 
 State = TypeVar("State")
 Carry = TypeVar("Carry")

@@ -1,7 +1,7 @@
 """Decides when a run with a jitted step is long enough to compile loops for."""
 
+from .._states.libraries import is_compiled_function
 from . import messages, schedule
-from .states.libraries import is_compiled_function
 from .stepping import Stepper
 
 WORTH_COMPILING = 20_000  # steps, which take Python about as long as a compilation takes

@@ -4,8 +4,8 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
-from .._generator import ReversibleGenerator
-from .._watching.findings import ReversalError
+from .._errors import ReversalError
+from .._generators.generator import ReversibleGenerator
 from . import messages, schedule
 from .planning import KEEP_NONE
 from .replay import Replay

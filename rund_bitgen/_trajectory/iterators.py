@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from .._watching.findings import ReversalError
+from .._errors import ReversalError
 
 Item = TypeVar("Item")
 

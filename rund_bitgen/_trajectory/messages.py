@@ -1,6 +1,6 @@
 """What a run says when a step fails, or does not come out as it did."""
 
-from .._watching.findings import ReversalError
+from .._errors import ReversalError
 
 NOT_UNDONE = (
     "The results of this sweep are void. Either undo is not the inverse of step, or it loses too "
@@ -10,14 +10,6 @@ _CAUSES = (
     "The usual causes are a parameter that has changed since the first pass, a counter outside the "
     "state, and a draw that is not from `noise`."
 )
-
-
-class OutOfRangeError(IndexError, ValueError):
-    """A number that is no state's, or no step's."""
-
-
-class AnotherRunError(ReversalError, ValueError):
-    """A directory holds what another step or another `back` computed."""
 
 
 def steps_between(near: int, far: int) -> str:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from .._core.source import source_of
-from .._generator import Branches, ReversibleGenerator, default_rng
+from .._generators.generator import Branches, ReversibleGenerator, default_rng
 
 SPARES = 4
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from .._generator import ReversibleGenerator
-from .._watching.findings import ReversalError
+from .._errors import ReversalError
+from .._generators.generator import ReversibleGenerator
 from . import schedule
 from .compiling import Compiler
 from .planning import Plan, Planner

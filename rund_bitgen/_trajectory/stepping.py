@@ -6,13 +6,13 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
-from .._checks import caller_level
-from .._generator import ReversibleGenerator
-from .._watching.findings import ReversalError
+from .._arguments import caller_level
+from .._errors import ReversalError
+from .._generators.generator import ReversibleGenerator
+from .._states import compare
 from . import messages
 from .noise import Noise
 from .schedule import ENDLESS
-from .states import compare
 from .store import PAGE, PAGE_BITS, Store
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from .states import States
+from .._states import States
 
 # Fingerprints are held in pages of so many states. One that was never taken is 0.
 PAGE_BITS = 8

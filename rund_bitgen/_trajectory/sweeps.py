@@ -5,10 +5,11 @@ from collections.abc import Callable
 from time import monotonic
 from typing import Any, TypeAlias
 
-from .._checks import caller_level
-from .._generator import ReversibleGenerator
+from .._arguments import caller_level
+from .._errors import AnotherRunError
+from .._generators.generator import ReversibleGenerator
 from . import messages
-from .directory import DirectoryStore
+from .disk.directory import DirectoryStore
 from .going_back import check_stretch, states_in, stretches_backwards
 from .replay import Replay
 
@@ -107,7 +108,7 @@ def _probed(replay: Replay, store: DirectoryStore, number: int, back: Back, save
         return carry
     again = swept(replay, back, saved["carry"], near, far)
     if states.whole_fingerprint(again) == mark or replay.stepper.difference(again, carry, None):
-        raise messages.AnotherRunError(
+        raise AnotherRunError(
             f"at {messages.steps_between(near, far)}, back gives another carry than it did in the "
             "sweep that was interrupted. Either it has changed, or it depends on something besides "
             f"its arguments. To begin the sweep afresh, delete {store.carry_path(number)}"

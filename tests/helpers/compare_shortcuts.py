@@ -12,8 +12,8 @@ from cases import each_kernel, method_of
 from distributions import DISTRIBUTIONS
 
 from rund_bitgen import _core, default_rng
-from rund_bitgen._generator import viewing
-from rund_bitgen._sources import BranchSource
+from rund_bitgen._generators.generator import viewing
+from rund_bitgen._generators.sources import BranchSource
 
 # Each shortcut, by the method that reaches it and the laws of its parameters.
 REGIMES = {

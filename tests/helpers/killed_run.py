@@ -11,7 +11,8 @@ import numpy as np
 from runs import drift, gather
 
 from rund_bitgen import Trajectory
-from rund_bitgen._trajectory import files, sweeps
+from rund_bitgen._trajectory import sweeps
+from rund_bitgen._trajectory.disk import files
 
 STEPS = 40
 

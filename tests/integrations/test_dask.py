@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rund_bitgen import PeriodWarning, Rund128, RundBitGen, default_rng
-from rund_bitgen._sources import ChunkSource
+from rund_bitgen._generators.sources import ChunkSource
 from rund_bitgen.dask import draw
 
 da = pytest.importorskip("dask.array")

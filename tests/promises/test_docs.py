@@ -41,7 +41,7 @@ def skip_without_extras(code):
 
 def test_snippets_are_found():
     assert "README.md-0" in SNIPPETS
-    assert "rund_bitgen-_generator-ReversibleGenerator" in DOCSTRINGS
+    assert "_generators-generator-ReversibleGenerator" in DOCSTRINGS
 
 
 @pytest.mark.parametrize("name", SNIPPETS)

@@ -61,7 +61,7 @@ def imports(file):
 
 def test_the_packages_imports_have_no_circle():
     graph = {file: set(imports(file)) for file in PACKAGE.rglob("*.py")}
-    assert PACKAGE / "_banks.py" in graph[PACKAGE / "_generator.py"]
+    assert PACKAGE / "_generators/banks.py" in graph[PACKAGE / "_generators/generator.py"]
     assert len([*graphlib.TopologicalSorter(graph).static_order()]) == len(graph)
 
 

@@ -23,7 +23,7 @@ from rund_bitgen import (
     Trajectory,
     default_rng,
 )
-from rund_bitgen._trajectory.states import States
+from rund_bitgen._states import States
 
 FROZEN = Path(__file__).parents[1] / "frozen"
 SAMPLES = json.loads((FROZEN / "states-v1.json").read_text())

@@ -282,7 +282,7 @@ def test_bad_parameters_late_in_an_array_move_nothing_and_leave_out_alone(make):
 )
 def test_what_does_not_fit_is_refused_with_a_message(call, monkeypatch):
     monkeypatch.setattr(
-        "rund_bitgen._brownian.owned_copy", None
+        "rund_bitgen._generators.brownian.owned_copy", None
     )  # the times must not be copied first
     rng = default_rng(1)
     with pytest.raises(MemoryError, match=r"\w"):

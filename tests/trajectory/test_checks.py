@@ -9,7 +9,7 @@ import pytest
 from runs import Box, Counted, plain_loop, ring, trade, walk
 
 from rund_bitgen import ReversalError, Trajectory, default_rng
-from rund_bitgen._trajectory.states import States
+from rund_bitgen._states import States
 
 pytestmark = pytest.mark.filterwarnings("error")
 

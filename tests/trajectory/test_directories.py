@@ -15,7 +15,8 @@ import pytest
 from runs import Box, Counted, drift, gather, plain_loop, unwalk, walk
 
 from rund_bitgen import ReversalError, Trajectory, default_rng
-from rund_bitgen._trajectory import directory, sweeps
+from rund_bitgen._trajectory import sweeps
+from rund_bitgen._trajectory.disk import directory
 
 pytestmark = pytest.mark.filterwarnings("error")
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and limits")

@@ -20,7 +20,7 @@ from hypothesis import strategies as st
 from runs import Agent, Box, Counted, Named, plain_loop, ring, trade, wealth
 
 from rund_bitgen import Trajectory, default_rng
-from rund_bitgen._trajectory.states import States, survey
+from rund_bitgen._states import States, survey
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -465,7 +465,7 @@ def test_tables_that_share_columns_and_their_layout(tmp_path):
 
 
 def test_a_table_is_compared_by_column(monkeypatch):
-    from rund_bitgen._trajectory.states import comparing
+    from rund_bitgen._states import comparing
 
     monkeypatch.setattr(comparing, "meaning_of", looks := Counted(comparing.meaning_of))
     table = population(20_000)
@@ -656,7 +656,7 @@ def test_a_part_is_refused_by_its_name():
 
 def test_a_fingerprint_is_the_same_in_every_process():
     code = (
-        "from runs import *; from rund_bitgen._trajectory.states import States;"
+        "from runs import *; from rund_bitgen._states import States;"
         "words = {'alpha', 'beta', 'gamma'};"
         "state = [ring(9), words, dict.fromkeys(words, Box()), {frozenset(words): 1}];"
         "print(States().whole_fingerprint(state))"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.binding import ENTRY
+from .._core.binding import ENTRY
 from .meaning import Exact, Members, Unordered, key_text, meaning_of
 
 MOST_PARTS = 300

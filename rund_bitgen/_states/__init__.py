@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from .._errors import RefusedPartError
 from .building import Builder
 from .comparing import Comparison, compare, may_hold_reals, names_of_sets
 from .fingerprints import fingerprint, plain_fingerprint
 from .parts import ATOMS, NUMBERS, object_fields
-from .survey import Entry, RefusedPartError, Survey
+from .survey import Entry, Survey
 
 __all__ = ["Comparison", "Entry", "RefusedPartError", "States", "compare"]
 

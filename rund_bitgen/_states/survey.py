@@ -10,8 +10,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..._core.source import source_of
-from ..._generator import Branches, viewing
+from .._core.source import source_of
+from .._errors import RefusedPartError
+from .._generators.generator import Branches, viewing
 from . import layouts, libraries
 from .parts import ATOMS, Part, contents_of, itself, taker_for
 
@@ -19,10 +20,6 @@ from .parts import ATOMS, Part, contents_of, itself, taker_for
 Entry: TypeAlias = tuple[str, Any, list[Any], int, list[int]]
 
 _CHANGED_ONLY_IF_REACHED = ("weak reference", "function")
-
-
-class RefusedPartError(TypeError):
-    """Some part of a state cannot be copied or saved."""
 
 
 class Survey:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._generator import Branches
+from .._generators.generator import Branches
 from . import layouts, libraries
 from .parts import object_fields, with_cells
 from .survey import Entry

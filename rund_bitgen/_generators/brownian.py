@@ -11,8 +11,7 @@ import numpy as np
 from numpy.random import BitGenerator, Generator
 from numpy.typing import ArrayLike, NDArray
 
-from ._bits.generators import Seed
-from ._checks import (
+from .._arguments import (
     caller_level,
     check_index,
     check_real,
@@ -21,12 +20,13 @@ from ._checks import (
     saved_entry,
     size_as_tuple,
 )
-from ._core.binding import from_halves, halves
-from ._core.paths import ask_path, open_path, path_at, path_bytes, path_handle
-from ._core.source import new_lock, source_of
-from ._generator import Branches, default_rng
-from ._sampling.signatures import Size
-from ._sources import BranchSource, RequestSource
+from .._bits.generators import Seed
+from .._core.binding import from_halves, halves
+from .._core.paths import ask_path, open_path, path_at, path_bytes, path_handle
+from .._core.source import new_lock, source_of
+from .._sampling.signatures import Size
+from .generator import Branches, default_rng
+from .sources import BranchSource, RequestSource
 
 VERSION = 1
 FIELDS = ("t0", "t1", "size", "tol", "area", "state", "increment")

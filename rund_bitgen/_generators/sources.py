@@ -8,16 +8,16 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
-from ._bits.base import ReversibleBitGenerator
-from ._bits.engine import Engine
-from ._bits.period import PeriodWatch
-from ._bits.state import State
-from ._checks import owned_copy
-from ._core.source import Job, Source
-from ._indices import checked_index
-from ._sampling.request import Shape, checked_job
-from ._sampling.slot_calls import fall_back
-from ._sampling.substream import SubstreamBits
+from .._arguments import owned_copy
+from .._bits.base import ReversibleBitGenerator
+from .._bits.engine import Engine
+from .._bits.period import PeriodWatch
+from .._bits.state import State
+from .._core.source import Job, Source
+from .._sampling.request import Shape, checked_job
+from .._sampling.slot_calls import fall_back
+from .._sampling.substream import SubstreamBits
+from .indices import checked_index
 
 Result = TypeVar("Result")
 

@@ -1,17 +1,7 @@
-"""`ReversalError`, and the words for each thing that the ledger can find."""
+"""The words for each thing that the ledger can find."""
 
 from .._core.ledger import Finding
-
-
-class ReversalError(RuntimeError):
-    """The way back does not match the way forwards.
-
-    Inside `checking()`, a backward call did not repeat the forward one, or a call was never undone.
-    In a `Trajectory`, a recomputed or undone state differs from the one that was kept.
-    """
-
-    __module__ = "rund_bitgen"
-
+from .._errors import ReversalError
 
 ORDER = "Make the same calls, last first."
 NOTHING_UNDONE = (

@@ -10,10 +10,10 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._checks import require_version
+from ..._arguments import require_version
+from ..._states import States
+from ..store import PAGE, PAGE_BITS, Store
 from . import files
-from .states import States
-from .store import PAGE, PAGE_BITS, Store
 
 VERSION = 1
 HEADER, LOCK = "rund-bitgen.json", "rund-bitgen.lock"

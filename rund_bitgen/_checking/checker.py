@@ -11,8 +11,8 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arguments import caller_level
 from .._bits.engine import Engine
-from .._checks import caller_level
 from .._core.ledger import Counts, Finding, Ledger, memory_of
 from .._core.source import Job, Source, new_lock
 from .._sampling.table import TABLE

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.source import Source
-from .._sources import RequestSource
 
 
 class Loan:
@@ -42,7 +41,7 @@ class Loan:
 
 
 @contextmanager
-def lent(source: RequestSource) -> Iterator[NDArray[np.uint64]]:
+def lent(source: Any) -> Iterator[NDArray[np.uint64]]:
     """Yield a copy of the tapes, and write it back."""
     # Not `with lock`, at whose edges Ctrl-C can leave it held, on Python 3.14.
     lock = source.lock
@@ -56,7 +55,7 @@ def lent(source: RequestSource) -> Iterator[NDArray[np.uint64]]:
             pass
 
 
-def _lent_under_lock(source: RequestSource) -> Iterator[NDArray[np.uint64]]:
+def _lent_under_lock(source: Any) -> Iterator[NDArray[np.uint64]]:
     if watcher := source.watcher:
         watcher.refuse(source, "exported()")
     before = source.tapes()

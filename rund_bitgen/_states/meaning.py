@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import BitGenerator, Generator
 from numpy.typing import NDArray
 
-from ..._generator import Branches
+from .._generators.generator import Branches
 from . import libraries
 from .parts import ATOMS, Part, by_recipe, contents_of, for_each_class, take_apart, taker_for
 

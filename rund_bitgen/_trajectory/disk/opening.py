@@ -4,17 +4,16 @@ import types
 from pathlib import Path
 from typing import Any
 
-from .._generator import ReversibleGenerator
-from .._watching.findings import ReversalError
-from .arguments import Arguments
+from ..._errors import AnotherRunError, ReversalError
+from ..._generators.generator import ReversibleGenerator
+from ..._states import States
+from ..._states.parts import contents_of
+from ..arguments import Arguments
+from ..replay import Replay
+from ..schedule import ENDLESS
+from ..stepping import Model
+from ..store import Store
 from .directory import DirectoryStore, Identity, read_header
-from .messages import AnotherRunError
-from .replay import Replay
-from .schedule import ENDLESS
-from .states import States
-from .states.parts import contents_of
-from .stepping import Model
-from .store import Store
 
 
 def opened(

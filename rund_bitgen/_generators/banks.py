@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import check_workers, require_version, saved_entry
-from ._sources import BranchSource, RequestSource
-from ._watching.checker import Checker, checkers_of, watch_copies
+from .._arguments import check_workers, require_version, saved_entry
+from .._checking.checker import Checker, checkers_of, watch_copies
+from .sources import BranchSource, RequestSource
 
 VERSION = 1
 Tapes = NDArray[np.uint64]

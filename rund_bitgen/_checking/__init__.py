@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import check_real
+from .._arguments import check_real
 from .._core.source import HasSource
 from .checker import checked
 from .loan import lent

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .states.fingerprints import plain_fingerprint
+from ..._states.fingerprints import plain_fingerprint
 
 MAGIC = b"rundbg\x00\x01"
 # A chunk is hashed and written, or read and hashed, in pieces that stay in the CPU's cache between.

@@ -12,11 +12,7 @@ import numpy as np
 from numpy.random import BitGenerator, Generator, RandomState
 from numpy.typing import ArrayLike, NDArray
 
-from . import _banks
-from ._bits.base import ReversibleBitGenerator, assemble, engine_of
-from ._bits.engine import Engine
-from ._bits.generators import Rund128, Seed
-from ._checks import (
+from .._arguments import (
     check_direction,
     check_index,
     check_int64,
@@ -24,15 +20,19 @@ from ._checks import (
     check_integer,
     check_workers,
 )
-from ._core.source import HasSource, source_of
-from ._indices import repeated
-from ._sampling.borrowed import WAYS_ROUND, Borrowed
-from ._sampling.methods import SlotCalls, Univariate
-from ._sampling.signatures import Size
-from ._sampling.substream import substream
-from ._sources import BranchSource, ChunkSource, GeneratorSource, RequestSource
-from ._watching import Watchable
-from ._watching.checker import checkers_of, watch_copies
+from .._bits.base import ReversibleBitGenerator, assemble, engine_of
+from .._bits.engine import Engine
+from .._bits.generators import Rund128, Seed
+from .._checking import Watchable
+from .._checking.checker import checkers_of, watch_copies
+from .._core.source import HasSource, source_of
+from .._sampling.borrowed import WAYS_ROUND, Borrowed
+from .._sampling.methods import SlotCalls, Univariate
+from .._sampling.signatures import Size
+from .._sampling.substream import substream
+from . import banks
+from .indices import repeated
+from .sources import BranchSource, ChunkSource, GeneratorSource, RequestSource
 
 if TYPE_CHECKING:  # editors then show NumPy's overloads, which tell scalar results from arrays
 
@@ -298,7 +298,7 @@ class Branches(Univariate, SlotCalls, Watchable):
             raise TypeError(
                 f"only Branches or our generator can be assigned, not {type(other).__name__}"
             )
-        _banks.assign(self._source, index, source_of(other))
+        banks.assign(self._source, index, source_of(other))
 
     def __iter__(self) -> Iterator[Branches]:
         return map(self.__getitem__, range(len(self)))
@@ -319,7 +319,7 @@ class Branches(Univariate, SlotCalls, Watchable):
                 "np.concatenate needs a list of Branches and nothing else; for a generator's slot, "
                 "use rng.branch(1)"
             )
-        return viewing(_banks.joined([part._source for part in parts]))
+        return viewing(banks.joined([part._source for part in parts]))
 
     def copy(self) -> Branches:
         """Return independent copies of the branches in view, which repeat their values.
@@ -334,7 +334,7 @@ class Branches(Univariate, SlotCalls, Watchable):
         >>> bool((bank.random() == saved.random()).all())
         True
         """
-        return viewing(_banks.copied(self._source))
+        return viewing(banks.copied(self._source))
 
     @property
     def position(self) -> Any:
@@ -406,12 +406,12 @@ class Branches(Univariate, SlotCalls, Watchable):
         return check_int64s(name, value)
 
     def __getstate__(self) -> dict[str, Any]:
-        return _banks.saved(self._source)
+        return banks.saved(self._source)
 
     def __setstate__(self, saved: object) -> None:
         if hasattr(self, "_source"):
             raise TypeError("these Branches are already initialised")
-        self._source = _banks.opened(saved)
+        self._source = banks.opened(saved)
 
     if not TYPE_CHECKING:  # so that type checkers still catch misspelt names
 

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import owned_copy
+from .._arguments import owned_copy
 
 
 def checked_index(index: Any, count: int) -> int | slice | NDArray[Any]:
