@@ -90,8 +90,8 @@ def saved_entry(mapping: object, key: str, where: str = "state") -> Any:
 
 
 def require_version(version: Any, known: int, where: str = "state") -> None:
-    """Refuse a saved format that this release cannot read."""
-    if check_integer("version", version) != known:
+    """Refuse a saved format that this release cannot read. `known` is the latest that it can."""
+    if not 1 <= check_integer("version", version) <= known:
         raise ValueError(
             f"{where} has format version={version}, and this release reads version {known}; "
             "a later version needs a later rund-bitgen"

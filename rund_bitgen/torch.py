@@ -15,13 +15,20 @@ from ._errors import OutOfRangeError
 from ._generators.generator import Branches, ReversibleGenerator
 from ._rollout.parameters import Parameters
 from ._rollout.run import Run
-from ._rollout.trees import flattened, rebuilt
-from ._trajectory.arguments import checked_room
+from ._trajectory.arguments import validate_room, validate_rtol
 from ._trajectory.noise import root_from
+from ._trajectory.runner import Model
+from ._trajectory.schedule import Limits
 
 __all__ = ["rollout"]
 
 State = TypeVar("State")
+
+_NO_TRANSFORMS = (
+    "a rollout cannot run under vmap, jacrev or the other transforms of torch.func, nor take a "
+    "batch of gradients at once. For a batch of runs, give the state a batch axis. For a Jacobian, "
+    "use torch.autograd.functional.jacobian without vectorize. Inside a step, torch.func works"
+)
 
 
 def rollout(
@@ -34,6 +41,7 @@ def rollout(
     params: Iterable[Any] = (),
     checkpoints: int | None = None,
     memory: int | str | None = None,
+    rtol: float = 1e-6,
 ) -> State:
     """Run a simulation, and return its last state, which autograd can differentiate.
 
@@ -45,7 +53,7 @@ def rollout(
     step : callable
         ``step(state, noise, n)`` returns the state after step n, as for a `Trajectory`. It may also
         use PyTorch's own generator, as dropout does, which is seeded for each step.
-    start : a tensor, or tuples, lists and dicts of them
+    start : a tensor, or tuples, lists and dicts of tensors, numbers and None
     seed : whatever `default_rng` takes, or one branch
     steps : int
     at : ints, optional
@@ -54,6 +62,9 @@ def rollout(
         All that `step` uses and that needs a gradient. If `step` is a module, it is among them.
     checkpoints, memory : optional
         The most states that are kept, and the most bytes that they take, as for a `Trajectory`.
+    rtol : float, optional
+        How far a recomputed tensor may be from the first, as a fraction of its largest magnitude.
+        Raise it for float32 sums whose order varies, as on a GPU.
 
     Examples
     --------
@@ -67,15 +78,22 @@ def rollout(
     """
     if not callable(step):
         raise TypeError(f"step must be a function, not {type(step).__name__}")
-    steps, room = check_index("steps", steps, 2**63), checked_room(checkpoints, memory)
-    numbers = None if at is None else _numbers(at, steps)
-    parameters, (_, tensors) = Parameters(step, params), flattened(start)
+    if torch._C._are_functorch_transforms_active():
+        raise NotImplementedError(_NO_TRANSFORMS)
+    model = Model(step, check_index("steps", steps, 2**63), validate_rtol(rtol))
+    limits = Limits(*validate_room(checkpoints, memory))
+    if not torch.is_grad_enabled():
+        limits = limits._replace(checkpoints=2)  # as there is no way back
+    numbers, parameters = (
+        None if at is None else _numbers(at, model.limit),
+        Parameters(step, params),
+    )
     with root_from(seed) as root:
-        run = Run(step, start, root, steps, numbers, parameters, *room)
-    tree, outputs, need_gradients = run.result
+        run = Run(model, start, root, numbers, parameters, limits)
+    inputs, (outputs, need_gradients) = run.take_inputs(), run.outputs()
     if any(need_gradients) and torch.is_grad_enabled():
-        outputs = _Rollout.apply(run, len(tensors), *tensors, *parameters.tensors)
-    result: State = rebuilt(tree, outputs)
+        outputs = _Rollout.apply(run, (outputs, need_gradients), *inputs)
+    result: State = run.result_from(outputs)
     return result
 
 
@@ -97,10 +115,9 @@ class _Rollout(torch.autograd.Function):  # type: ignore[misc]
     """Joins a run that has been made to the caller's graph."""
 
     @staticmethod
-    def forward(context: Any, run: Run, count: int, *inputs: Any) -> tuple[Any, ...]:
-        _, outputs, need_gradients = run.result
-        del run.result  # which would hold the graph that holds the run
-        context.run, context.count = run, count
+    def forward(context: Any, run: Run, results: Any, *inputs: Any) -> tuple[Any, ...]:
+        outputs, need_gradients = results
+        context.run, context.inputs = run, inputs
         context.set_materialize_grads(False)
         pairs = zip(outputs, need_gradients, strict=True)
         context.mark_non_differentiable(*(output for output, needs in pairs if not needs))
@@ -113,4 +130,11 @@ class _Rollout(torch.autograd.Function):  # type: ignore[misc]
                 "a rollout has no second derivative, so its gradient cannot be taken with "
                 "create_graph=True: use a plain loop for that"
             )
-        return None, None, *context.run.backwards(adjoints, context.count)
+        if any(x is not None and _is_batched(x) for x in adjoints):
+            raise NotImplementedError(_NO_TRANSFORMS)
+        return None, None, *context.run.backwards(adjoints, context.inputs)
+
+
+def _is_batched(tensor: Any) -> bool:
+    functorch = torch._C._functorch
+    return bool(functorch.is_batchedtensor(tensor) or functorch.is_legacy_batchedtensor(tensor))

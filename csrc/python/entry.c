@@ -4,8 +4,12 @@
 /* Made once. If the package is imported afresh, objects from the first import are still in use. */
 static PyObject *module;
 
-static PyMethodDef functions[] = {{"fingerprint", rund_fingerprint, METH_O, NULL},
-                                  {NULL, NULL, 0, NULL}};
+static PyMethodDef functions[] = {
+    {"checksum", rund_checksum, METH_O, NULL},
+    {"fingerprint", (PyCFunction)(void (*)(void))rund_fingerprint, METH_FASTCALL, NULL},
+    {"short_fingerprint", (PyCFunction)(void (*)(void))rund_short_fingerprint, METH_FASTCALL, NULL},
+    {"copy_if_plain", (PyCFunction)(void (*)(void))rund_copy_if_plain, METH_FASTCALL, NULL},
+    {NULL, NULL, 0, NULL}};
 
 void *rund_python_objects(void) {
     if (module)

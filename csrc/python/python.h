@@ -217,9 +217,15 @@ rund_reading rund_slot_call_open(rund_slot_call *call, int variant, PyObject *jo
 PyObject *rund_slot_call_result(rund_slot_call *call);
 void rund_slot_call_close(rund_slot_call *call);
 
-/* ---- fingerprint.c, paths.c and threads.c ---- */
+/* ---- checksum.c, fingerprint.c and copying.c, which serve rund_bitgen/_states ---- */
 
-PyObject *rund_fingerprint(PyObject *unused, PyObject *value);
+PyObject *rund_checksum(PyObject *unused, PyObject *value);
+PyObject *rund_fingerprint(PyObject *unused, PyObject *const *arguments, Py_ssize_t count);
+PyObject *rund_short_fingerprint(PyObject *unused, PyObject *const *arguments, Py_ssize_t count);
+PyObject *rund_copy_if_plain(PyObject *unused, PyObject *const *arguments, Py_ssize_t count);
+
+/* ---- paths.c and threads.c ---- */
+
 extern PyMethodDef rund_path_functions[];
 rund_runner rund_run_on_threads;
 

@@ -6,6 +6,7 @@ They share a module because each makes the other. Their drawing methods are in `
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar, overload
 
 import numpy as np
@@ -30,7 +31,7 @@ from .._sampling.borrowed import WAYS_ROUND, Borrowed
 from .._sampling.methods import SlotCalls, Univariate
 from .._sampling.signatures import Size
 from .._sampling.substream import substream
-from . import banks
+from . import banks, process_wide
 from .indices import repeated
 from .sources import BranchSource, ChunkSource, GeneratorSource, RequestSource
 
@@ -229,6 +230,27 @@ class ReversibleGenerator(_Methods, Watchable, Generator):
         """
         stream: Generator = self._source["borrow", substream]
         return stream
+
+    def as_global(self) -> AbstractContextManager[None]:
+        """Take one slot, and seed the global generators from it for the length of a `with` block.
+
+        Those are NumPy's and Python's, and PyTorch's and Numba's if they have been imported. So
+        code that calls ``np.random.normal`` or ``random.choice`` replays after `reverse`.
+        Afterwards, even after an exception, each is as it was before. Blocks may nest, and those of
+        other threads wait.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from rund_bitgen import default_rng
+        >>> rng = default_rng(1)
+        >>> with rng.as_global():
+        ...     first = np.random.normal()
+        >>> with rng.reverse().as_global():
+        ...     np.random.normal() == first
+        True
+        """
+        return process_wide.seeded(lambda shape: self.branch().integers(2**32, size=shape))
 
     def spawn(self, n_children: int) -> list[Self]:  # type: ignore[override]
         """Return independent generators, facing forwards at position 0. It takes no slot."""
@@ -439,6 +461,12 @@ def generator_on(engine: Engine, workers: int) -> ReversibleGenerator:
     source.bits = engine
     _start_generator(generator, engine)  # type: ignore[arg-type]
     return generator
+
+
+def copy_of_branch(generator: ReversibleGenerator) -> ReversibleGenerator:
+    """Return a copy of a generator on `Rund128`, which nothing watches, without `deepcopy`."""
+    source = source_of(generator)
+    return generator_on(source.owner.copy(), source.workers)
 
 
 def generator_from(source: RequestSource) -> ReversibleGenerator:

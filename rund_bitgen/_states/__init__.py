@@ -1,47 +1,76 @@
 """Copying, measuring, saving, comparing and fingerprinting states. It knows nothing of runs."""
 
 import gc
-import pickle
 import sys
-import types
 from collections.abc import Callable, Iterable, Sequence
-from itertools import chain
-from operator import itemgetter
+from functools import partial
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from .._errors import RefusedPartError
+from .._core.binding import ENTRY
+from . import saving
 from .building import Builder
 from .comparing import Comparison, compare, may_hold_reals, names_of_sets
-from .fingerprints import fingerprint, plain_fingerprint
-from .parts import ATOMS, NUMBERS, object_fields
+from .fingerprints import new_report, rule_for
+from .parts import ATOMS, for_each_class, itself, plain_instance, taker_for
+from .sizes import bytes_of, bytes_of_own_copies
 from .survey import Entry, Survey
 
-__all__ = ["Comparison", "Entry", "RefusedPartError", "States", "compare"]
-
-# What Python itself spends, roughly: on an object, and on each value that it holds.
-PART_BYTES, VALUE_BYTES = 128, 40
 # Copies with cycles are collected whenever so many bytes of them have been made.
 COLLECT_AFTER = 48 * 10**6
+# The places in the report of a walk in C.
+SECONDS, SECONDS_ON_OBJECTS, MET_UNREADABLE = range(3)
+MAY_HAVE_CYCLES = 1
+
+
+@for_each_class
+def _how_c_copies(cls: type) -> int:
+    """Return 0 if copying.c must give up on a class, 1 if it never changes, 2 if it is plain."""
+    if (taker := taker_for(cls, True)) is itself:
+        return 1
+    # If it gave up later, a half-made copy would be destroyed while it held the original's parts.
+    return 2 if taker is plain_instance and not hasattr(cls, "__del__") else 0
+
+
+def _through(check: Callable[[Any], Any] | None, walk: Any) -> Callable[[Any], int]:
+    return walk if check is None else lambda state: walk(check(state))
 
 
 class States:
-    """How one run handles its states. The objects in `shared` are left as they are."""
+    """How one run handles its states.
 
-    def __init__(self, shared: Iterable[Any] = ()) -> None:
-        self.shared: Sequence[Any] = tuple(shared)
-        self._places = {id(each): place for place, each in enumerate(self.shared)}
-        self._uncollected = 0
-        self.fingerprints_are_whole = True  # until one has left some part out
-        # The quick routes would copy and hash a shared array or container.
-        self._quick = not any(type(x) in (np.ndarray, tuple, list, dict) for x in self.shared)
-        # It returns None where `fingerprint` is needed.
-        self.quick_fingerprint: Callable[[Any], int | None] = (
-            plain_fingerprint if self._quick else lambda state: None
+    The objects in `shared` are left as they are. If there is a `check`, then ``check(state)`` is
+    fingerprinted and compared in the state's place.
+    """
+
+    def __init__(
+        self, shared: Iterable[Any] = (), check: Callable[[Any], Any] | None = None
+    ) -> None:
+        self.shared, self.check = tuple(shared), check
+        self.places = {id(each): place for place, each in enumerate(self.shared)}
+        self._uncollected = 0  # bytes of copies that only the garbage collector can free
+        self.copies_by_parts = 0  # which counts the states that were not plain
+        copying, hashing = new_report(), new_report()
+        self._copying, self.hashing = copying.data, hashing.data  # which are quicker to read
+        self._copy_if_plain = partial(ENTRY.copy_if_plain, _how_c_copies, self.shared, copying)
+        # A fingerprint has 60 bits. The short one has the low 32 of them, and is what a mark keeps.
+        self.fingerprint, self.short_fingerprint = (
+            _through(check, partial(walk, rule_for, self.shared, hashing))
+            for walk in (ENTRY.fingerprint, ENTRY.short_fingerprint)
         )
 
+    @property
+    def seconds(self) -> tuple[float, float]:
+        """The time so far that went into copies, and into fingerprints."""
+        return self._copying[SECONDS], self.hashing[SECONDS]
+
     # ---- Copying ----
+
+    def is_plain(self, state: Any) -> bool:
+        """Say whether a state has only containers, arrays and objects that are their attributes."""
+        return type(state) in ATOMS or self._copy_if_plain(state) is not None
 
     def copy(self, state: Any) -> Any:
         """Return a copy that behaves as the state does."""
@@ -49,34 +78,34 @@ class States:
 
     def copy_and_measure(self, state: Any) -> tuple[Any, int]:
         """Return a copy, and its bytes."""
-        if self._quick:  # numbers and arrays, alone or side by side, in a tenth of a survey's time
-            if (kind := type(state)) is np.ndarray:
-                if state.flags.carray and not state.dtype.hasobject:
-                    return state.copy(), PART_BYTES + state.nbytes
-            elif kind in NUMBERS:
-                return state, PART_BYTES
-            elif kind in (tuple, list, dict) and (copied := _copy_if_flat(state, kind)):
-                return copied
-        return self.copy_by_parts(state)
+        copied: tuple[Any, int] | None = self._copy_if_plain(state)
+        if copied is None:  # the attempt has cost a small part of what follows
+            return self.copy_by_parts(state)
+        if self._copying[MAY_HAVE_CYCLES]:
+            self._count_for_collection(copied[1])
+        return copied
 
     def copy_by_parts(self, state: Any) -> tuple[Any, int]:
         """Return the same for any state."""
-        # A survey is no garbage, but its many lists would set the collector off again and again.
-        was_collecting = gc.isenabled()
+        began, was_collecting = perf_counter(), gc.isenabled()
+        self.copies_by_parts += 1
         try:
-            gc.disable()
+            # A survey is no garbage, but its many lists would set the collector off again and
+            # again. If it is off already, another thread may be about to turn it on.
+            if was_collecting:
+                gc.disable()
             return self._survey_and_build(state)
         finally:
             if was_collecting:
                 gc.enable()
+            self._copying[SECONDS] += perf_counter() - began  # type: ignore[call-overload]
 
     def _survey_and_build(self, state: Any) -> tuple[Any, int]:
-        survey = Survey(state, self._places, own_copies=True)
-        size = _bytes_of(survey.entries)
-        if self._uncollected and self._uncollected + size > COLLECT_AFTER:
-            gc.collect()
-            self._uncollected = 0
-        builder = Builder(survey.entries, self.shared, survey.numbers)
+        survey = Survey(state, self.places, own_copies=True)
+        builder, size = (
+            Builder(survey.entries, self.shared, survey.numbers),
+            bytes_of(survey.entries),
+        )
         try:
             copy = builder.build()
         except MemoryError:
@@ -84,156 +113,73 @@ class States:
         except Exception as error:
             raise survey.refusal(builder.at_work_on, error) from error
         if builder.has_cycles:
-            size += _bytes_of_own_copies(survey, builder.made)
-            self._uncollected += size
+            size += bytes_of_own_copies(survey, builder.made)
+            self._count_for_collection(size)
         return copy, size
 
-    def globals_in(self, state: Any) -> list[str]:
-        """Return a phrase for each function in a state that reaches the state by a global name."""
-        survey = Survey(state, self._places, own_copies=True)
-        objects = {
-            id(x)
-            for x, e in zip(survey.originals, survey.entries, strict=True)
-            if e[0] == "instance"
-        }
-        return [
-            f"{survey.name_of(number)} reads the global `{name}`"
-            for number, function in enumerate(survey.originals)
-            if type(function) is types.FunctionType
-            for name in function.__code__.co_names
-            if name in function.__globals__
-            and (function.__globals__[name] is state or id(function.__globals__[name]) in objects)
-        ]
+    def _count_for_collection(self, size: int) -> None:
+        if self._uncollected and self._uncollected + size > COLLECT_AFTER:
+            gc.collect()
+            self._uncollected = 0
+        self._uncollected += size
+
+    def released(self, holder: list[Any]) -> Any:
+        """Take a state out of a list, and return it or a copy, such that nothing else can reach it.
+
+        A step may return a buffer of its own. Copying a large array to be safe from that would
+        cost a third of a step, so an array that only the list refers to is not copied.
+        """
+        is_alone = type(holder[0]) is np.ndarray and sys.getrefcount(holder[0]) == 2
+        state = holder.pop()
+        is_alone = is_alone and state.base is None and not state.dtype.hasobject
+        return state if is_alone else self.copy(state)
 
     # ---- Saving ----
 
     def entries_of(self, state: Any) -> list[Entry]:
         """Return a state as flat data for `pickle`. Its arrays are the state's own."""
-        return _for_saving(Survey(state, self._places, own_copies=False))
+        return saving.entries_to_save(Survey(state, self.places, own_copies=False))
 
     def pickled(self, state: Any, name: str = "state") -> list[memoryview]:
         """Return a pickle of those entries, and then the memory of their arrays."""
-        survey = Survey(state, self._places, own_copies=False, name=name)
-        entries, buffers = _for_saving(survey), list[pickle.PickleBuffer]()
-        try:
-            head = pickle.dumps(entries, 5, buffer_callback=buffers.append)
-        except (pickle.PicklingError, TypeError, AttributeError, RuntimeError):
-            for number, entry in enumerate(entries):
-                try:
-                    pickle.dumps(entry, 5, buffer_callback=buffers.append)
-                except (pickle.PicklingError, TypeError, AttributeError, RuntimeError) as error:
-                    raise survey.refusal(number, error) from error
-            raise
-        return [memoryview(head), *(buffer.raw() for buffer in buffers)]
+        return saving.chunks_of(Survey(state, self.places, own_copies=False, name=name))
 
     def unpickled(self, chunks: Sequence[Any]) -> Any:
         """Return the state again. It takes over the chunks' memory."""
-        return self.from_entries(pickle.loads(chunks[0], buffers=chunks[1:]))
+        return self.from_entries(saving.load(chunks))
 
     def from_entries(self, entries: Sequence[Entry]) -> Any:
         """Return the state again. It takes over the entries' arrays."""
-        if self._uncollected > COLLECT_AFTER:
-            gc.collect()
-            self._uncollected = 0
-        builder = Builder(entries, self.shared)
-        state = builder.build()
-        if builder.has_cycles:
-            self._uncollected += _bytes_of(entries)
-        return state
+        if (builder := saving.built(entries, self.shared)).has_cycles:
+            self._count_for_collection(bytes_of(entries))
+        return builder.made[0]
 
-    # ---- Checking ----
+    # ---- Comparing ----
 
-    def fingerprint(self, state: Any) -> int:
-        """Return the fingerprint of a state. In a large graph, it covers the top."""
-        if mark := self.quick_fingerprint(state):
-            return mark
-        mark, whole = fingerprint(state, self._places)
-        self.fingerprints_are_whole &= whole
-        return mark
+    def compare(
+        self, found: Any, kept: Any, rtol: float | None, other_end: Any = None, name: str = "state"
+    ) -> Comparison:
+        """Compare as `comparing.compare` does, but at once if the two are exactly equal."""
+        if self.fingerprint(found) == self.fingerprint(kept):
+            return Comparison(None, None, [])
+        if self.check:
+            found, kept, name = self.check(found), self.check(kept), f"check({name})"
+            other_end = None if other_end is None else self.check(other_end)
+        result = compare(found, kept, rtol, other_end, name)
+        if rtol is None and not result.difference:
+            words = f"{result.twin or name} differs in its links, or in the sign of a zero or a NaN"
+            return result._replace(difference=words)
+        return result
 
-    def whole_fingerprint(self, value: Any) -> int:
-        """Return a fingerprint of all of a value, however large."""
-        return fingerprint(value, self._places, None)[0]
+    def names_of_unreadable_parts(self, state: Any) -> list[str]:
+        """Return the names of the parts that are copied, but that no check can look into."""
+        view = self.check or (lambda whole: whole)
+        return compare(view(state), view(self.copy(state)), 0).uncompared
 
     def names_of_sets(self, state: Any) -> list[str]:
         """Return the names of a few sets in a state, whose order a copy may change."""
-        return names_of_sets(state, self._places)
+        return names_of_sets(state, self.places)
 
     def may_hold_reals(self, state: Any) -> bool:
         """Say whether rounding could make two computations of a state differ."""
-        return may_hold_reals(state, self._places)
-
-
-def _copy_if_flat(state: Any, kind: type) -> tuple[Any, int] | None:
-    items = state.values() if kind is dict else state
-    size = PART_BYTES + VALUE_BYTES * len(state)
-    if kind is dict and not ATOMS.issuperset(map(type, state)):
-        return None
-    if NUMBERS.issuperset(map(type, items)):
-        return state if kind is tuple else state.copy(), size
-    copies, seen = [], set()
-    for item in items:
-        if type(item) not in NUMBERS:
-            is_alone = type(item) is np.ndarray and item.base is None and id(item) not in seen
-            if not is_alone or not item.flags.carray or item.dtype.hasobject:
-                return None
-            seen.add(id(item))
-            size += PART_BYTES + item.nbytes
-            item = item.copy()
-        copies.append(item)
-    return dict(zip(state, copies, strict=True)) if kind is dict else kind(copies), size
-
-
-def _bytes_of(entries: Sequence[Entry]) -> int:
-    values = [*chain.from_iterable(map(itemgetter(2), entries))]
-    size = PART_BYTES * len(entries) + VALUE_BYTES * len(values)
-    if not {str, bytes}.isdisjoint(map(type, values)):
-        size += sum(len(value) for value in values if type(value) is str or type(value) is bytes)
-    for kind, about, *_ in [entry for entry in entries if entry[0] not in ("instance", "list")]:
-        if type(about) is np.ndarray:
-            size += about.nbytes
-        elif kind == "block":
-            size += about[0]
-        elif kind == "bank":
-            size += len(about["branches"])
-        elif kind == "table" or (kind == "itself" and type(about) in (str, bytes, int)):
-            size += sys.getsizeof(about)
-        elif kind == "itself" and type(about) is tuple:
-            size += sum(map(sys.getsizeof, about)) + 8 * len(about)
-    return size
-
-
-def _bytes_of_own_copies(survey: Survey, made: list[Any]) -> int:
-    """Measure what objects' own ``__deepcopy__`` made, less what they chose to share."""
-    own = [n for n, entry in enumerate(survey.entries) if entry[0] == "own"]
-    own = [n for n in own if made[n] is not survey.originals[n]]
-    if not own:
-        return 0
-    counted = dict.fromkeys(map(id, made), 0)
-    for number in own:
-        del counted[id(made[number])]
-        counted |= dict.fromkeys(
-            map(id, getattr(survey.originals[number], "__dict__", {}).values()), 0
-        )
-    try:
-        return _bytes_of(Survey([made[n] for n in own], counted, own_copies=False).entries)
-    except RefusedPartError:
-        return sum(getattr(made[number], "nbytes", 0) for number in own)
-
-
-def _for_saving(survey: Survey) -> list[Entry]:
-    entries = survey.entries[:]
-    for number, (kind, about, *rest) in enumerate(entries):
-        if kind == "itself" and type(about) is object:
-            raise survey.refusal(number, TypeError("it would come back as another object"))
-        if kind in ("array", "view"):
-            elements = about if kind == "array" else about[0]
-            if any(True for _ in object_fields(elements)):  # the cells are entries of their own
-                elements = elements.copy("K")
-                for field in object_fields(elements):
-                    field[...] = None
-            if kind == "array":
-                entries[number] = "array just read", elements, *rest  # type: ignore[assignment]
-            else:
-                entries[number] = kind, (elements, *about[1:]), *rest  # type: ignore[assignment]
-    return entries
+        return may_hold_reals(self.check(state) if self.check else state, self.places)

@@ -15,6 +15,7 @@ import numpy as np
 
 from .._generators.generator import Branches
 from . import layouts, libraries
+from .global_generators import all_globals, global_named
 from .parts import object_fields, with_cells
 from .survey import Entry
 
@@ -22,25 +23,32 @@ _MISSING: Any = object()
 _new = object.__new__
 _NEW, _OPEN, _DONE = range(3)
 # A class's own code may look into these when it is given them, so they must be full by then.
-_CONTAINERS = frozenset(["list", "dict", "set", "tuple", "array", "view"])
+_CONTAINERS = frozenset(["list", "dict", "set", "tuple", "array", "read-only array", "view"])
 
 _HASHING = frozenset(["dict", "set", "frozenset", "recipe", "weak set", "weak keys"])
 
 
 class Builder:
-    """Builds one state. `numbers` are the survey's, if the originals are at hand."""
+    """Builds one state. `numbers` are the survey's, if the originals are at hand.
+
+    `pickle` gives an object its items and then its attributes, and `copy` does the reverse. Some
+    classes work only in one order, so `items_first` chooses.
+    """
 
     def __init__(
         self,
         entries: Sequence[Entry],
         shared: Sequence[Any],
         numbers: Mapping[int, int] | None = None,
+        *,
+        items_first: bool = False,
     ) -> None:
         self.entries, self.shared, self.numbers = entries, shared, numbers or {}
+        self._fillers = _FILLERS | {"recipe": _fill_items_first} if items_first else _FILLERS
         # The commonest parts need nothing, and are quicker to make all at once.
         self.made: list[Any] = [
-            [] if kind == "list" else _new(about[0]) if kind == "instance" else _MISSING
-            for kind, about, _, _, _ in entries
+            [] if kind == "list" else _new(metadata[0]) if kind == "instance" else _MISSING
+            for kind, metadata, _, _, _ in entries
         ]
         self.has_cycles = False
         self.at_work_on = 0  # the part to blame for an error
@@ -71,7 +79,7 @@ class Builder:
         if self._filled[number]:
             return
         self._filled[number] = True
-        kind, about, values, needed, links = self.entries[number]
+        kind, metadata, values, needed, links = self.entries[number]
         if (part := (made := self.made)[number]) is _MISSING:
             part = self.make_early(number)
         if links:
@@ -84,8 +92,8 @@ class Builder:
         self.at_work_on = number
         if kind == "list":
             part += values
-        elif fill := _FILLERS.get(kind):
-            fill(part, about, values[needed:] if needed else values)
+        elif fill := self._fillers.get(kind):
+            fill(part, metadata, values[needed:] if needed else values)
 
     def _fill_containers(self, numbers: list[int]) -> None:
         for number in numbers:
@@ -98,7 +106,7 @@ class Builder:
         """Return a part, which may not have been filled yet."""
         if self.made[number] is not _MISSING:
             return self.made[number]
-        kind, about, values, needed, links = self.entries[number]
+        kind, metadata, values, needed, links = self.entries[number]
         needed_links = [place for place in links if place < needed] if needed else []
         if kind in ("recipe", "table"):
             self._fill_containers([values[place] for place in needed_links])
@@ -109,13 +117,13 @@ class Builder:
             arguments[place] = self.make_early(values[place])
         if self.made[number] is _MISSING:
             self.at_work_on = number
-            self.made[number] = self._make(kind, about, arguments)
+            self.made[number] = self._make(kind, metadata, arguments)
         return self.made[number]
 
     def _prepare_for_hashing(self, numbers: list[int]) -> None:
         """Give objects whose turn has not come their constant attributes, which a hash may read."""
         for number in numbers:
-            kind, about, values, _, links = self.entries[number]
+            kind, metadata, values, _, links = self.entries[number]
             if kind in ("tuple", "weak reference") and not self._hashable[number]:
                 self._hashable[number] = True
                 self._prepare_for_hashing([values[place] for place in links])
@@ -127,17 +135,19 @@ class Builder:
                     if held[0] == "itself":
                         known[place] = held[1]
                 for place, value in (
-                    known.items() if about[0].__hash__ is not object.__hash__ else ()
+                    known.items() if metadata[0].__hash__ is not object.__hash__ else ()
                 ):
-                    object.__setattr__(self.made[number], (*about[1], *about[2])[place], value)
+                    object.__setattr__(
+                        self.made[number], (*metadata[1], *metadata[2])[place], value
+                    )
 
-    def _make(self, kind: str, about: Any, values: list[Any]) -> Any:
+    def _make(self, kind: str, metadata: Any, values: list[Any]) -> Any:
         if maker := _MAKERS.get(kind):
-            return maker(about, values)
+            return maker(metadata, values)
         if kind == "shared":
-            return self.shared[about]
-        self.has_cycles = True  # for all we know
-        return copy.deepcopy(about, self._memo)
+            return self.shared[metadata]
+        self.has_cycles = True  # a custom `__deepcopy__` may make cycles, so assume that it does
+        return copy.deepcopy(metadata, self._memo)
 
 
 class _Memo(dict[int, Any]):
@@ -146,6 +156,10 @@ class _Memo(dict[int, Any]):
     def __init__(self, builder: Builder) -> None:
         self._builder = builder
 
+    @functools.cached_property
+    def _never_copied(self) -> dict[int, Any]:
+        return {id(each): each for each in (*self._builder.shared, *all_globals().values())}
+
     def get(self, key: int, default: Any = None) -> Any:
         builder = self._builder
         if super().__contains__(key):
@@ -153,7 +167,7 @@ class _Memo(dict[int, Any]):
         if (number := builder.numbers.get(key)) is not None and builder.entries[number][0] != "own":
             builder.build(number)
             return builder.make_early(number)
-        return next((each for each in builder.shared if id(each) == key), default)
+        return self._never_copied.get(key, default)
 
     def __contains__(self, key: Any) -> bool:
         return self.get(key, _MISSING) is not _MISSING
@@ -194,6 +208,8 @@ _MAKERS: dict[str, Callable[[Any, list[Any]], Any]] = {
     "weak keys": lambda *_: weakref.WeakKeyDictionary(),
     "weak values": lambda *_: weakref.WeakValueDictionary(),
     "array": lambda array, _: array.copy("K"),
+    "read-only array": lambda array, _: array.copy("K"),
+    "global generator": lambda name, _: global_named(name),
     "array just read": lambda array, _: np.require(array, requirements="W"),
     "block": lambda block, _: layouts.make_block(block),
     "view": lambda view, values: layouts.make_view(view, values[0]),
@@ -202,17 +218,17 @@ _MAKERS: dict[str, Callable[[Any, list[Any]], Any]] = {
     "bank": _make_bank,
     "branches": lambda index, values: values[0] if index is None else values[0][index],
     "table": libraries.make_table,
-    "tensor": lambda about, values: libraries.make_tensor(about, values[0]),
+    "tensor": lambda metadata, values: libraries.make_tensor(metadata, values[0]),
     "storage": libraries.make_storage,
 }
 
 
-def _fill_dict(new: dict[Any, Any], about: None, values: list[Any]) -> None:
+def _fill_dict(new: dict[Any, Any], metadata: None, values: list[Any]) -> None:
     new.update(zip(values, values[len(values) // 2 :], strict=False))
 
 
-def _fill_instance(new: Any, about: Any, values: list[Any]) -> None:
-    _, names, slots = about
+def _fill_instance(new: Any, metadata: Any, values: list[Any]) -> None:
+    _, names, slots = metadata
     if names:
         attributes = new.__dict__
         if attributes:
@@ -224,7 +240,16 @@ def _fill_instance(new: Any, about: Any, values: list[Any]) -> None:
 
 
 def _fill_by_recipe(new: Any, count: int, values: list[Any]) -> None:
-    state, setter, items, pairs = *values[:2], values[2 : 2 + count], values[2 + count :]
+    _set_state(new, *values[:2])
+    _add_items(new, values[2 : 2 + count], values[2 + count :])
+
+
+def _fill_items_first(new: Any, count: int, values: list[Any]) -> None:
+    _add_items(new, values[2 : 2 + count], values[2 + count :])
+    _set_state(new, *values[:2])
+
+
+def _set_state(new: Any, state: Any, setter: Any) -> None:
     if setter is not None:
         setter(new, state)
     elif state is new:  # a dict that serves as its own attributes
@@ -237,36 +262,44 @@ def _fill_by_recipe(new: Any, count: int, values: list[Any]) -> None:
             new.__dict__.update(attributes)
         for name, value in (slots or {}).items():
             setattr(new, name, value)
+
+
+def _add_items(new: Any, items: list[Any], pairs: list[Any]) -> None:
     for item in items:
         new.append(item)
     for key, item in zip(pairs[::2], pairs[1::2], strict=True):
         new[key] = item
 
 
-def _fill_function(new: types.FunctionType, about: Any, values: list[Any]) -> None:
+def _fill_function(new: types.FunctionType, metadata: Any, values: list[Any]) -> None:
     new.__defaults__, new.__kwdefaults__, new.__dict__ = values
 
 
-def _fill_cell(new: types.CellType, about: None, values: list[Any]) -> None:
+def _fill_cell(new: types.CellType, metadata: None, values: list[Any]) -> None:
     if values:
         new.cell_contents = values[0]
 
 
-def _fill_weak_keys(new: Any, about: None, values: list[Any]) -> None:
+def _fill_weak_keys(new: Any, metadata: None, values: list[Any]) -> None:
     pairs = ((key(), item) for key, item in zip(values[::2], values[1::2], strict=True))
     new.update({key: item for key, item in pairs if key is not None})
 
 
-def _fill_weak_values(new: Any, about: None, values: list[Any]) -> None:
+def _fill_weak_values(new: Any, metadata: None, values: list[Any]) -> None:
     pairs = ((key, item()) for key, item in zip(values[::2], values[1::2], strict=True))
     new.update({key: item for key, item in pairs if item is not None})
 
 
-def _fill_array(new: layouts.Array, about: Any, cells: list[Any]) -> None:
+def _fill_array(new: layouts.Array, metadata: Any, cells: list[Any]) -> None:
     if cells:
         each = iter(cells)
         for field in object_fields(new):
             field[...] = np.fromiter(each, object, field.size).reshape(field.shape)
+
+
+def _fill_read_only_array(new: layouts.Array, metadata: Any, cells: list[Any]) -> None:
+    _fill_array(new, None, cells)
+    new.flags.writeable = False
 
 
 def _fill_view(new: layouts.Array, view: layouts.View, cells: list[Any]) -> None:
@@ -279,7 +312,7 @@ def _fill_array_subclass(new: Any, cls: type, values: list[Any]) -> None:
         vars(new).update(values[0])
 
 
-def _fill_tensor(new: Any, about: Any, values: list[Any]) -> None:
+def _fill_tensor(new: Any, metadata: Any, values: list[Any]) -> None:
     new.grad, new.__dict__ = values
 
 
@@ -295,6 +328,7 @@ _FILLERS: dict[str, Callable[[Any, Any, list[Any]], None]] = {
     "weak values": _fill_weak_values,
     "array": _fill_array,
     "array just read": _fill_array,
+    "read-only array": _fill_read_only_array,
     "view": _fill_view,
     "array subclass": _fill_array_subclass,
     "tensor": _fill_tensor,

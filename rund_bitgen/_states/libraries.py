@@ -28,6 +28,17 @@ def is_compiled_function(cls: type) -> bool:
     return _is_a(cls, "numba", "Dispatcher", "DUFunc", "GUFunc", "CFunc")
 
 
+def caches_of(cls: type) -> list[str]:
+    """Return the attributes in which a library caches what it has computed from an object."""
+    return ["__networkx_cache__"] * _is_a(cls, "networkx", "Graph")
+
+
+def keeps_its_meaning(cls: type) -> bool:
+    """Say whether a class's own recipe for copies is known to lose nothing."""
+    library = str(cls.__module__).partition(".")[0]
+    return library in sys.stdlib_module_names or library in ("numpy", "pandas", "rund_bitgen")
+
+
 def taker_for(cls: type) -> Callable[[Any], tuple[str, Any, list[Any], int]] | None:
     """Return how to take apart a class whose own ``__deepcopy__`` would leave a copy wrong."""
     if _is_a(cls, "pandas", "DataFrame", "Series", "Index", "ExtensionArray"):
@@ -69,14 +80,14 @@ def _take_table(table: Any) -> tuple[str, Any, list[Any], int]:
     return "table", file.getvalue(), held, len(held)
 
 
-def make_table(about: bytes, held: list[Any]) -> Any:
+def make_table(metadata: bytes, held: list[Any]) -> Any:
     """Return the table again."""
 
     class Unpickler(pickle.Unpickler):
         def persistent_load(self, number: int) -> Any:
             return held[number]
 
-    return Unpickler(io.BytesIO(about)).load()
+    return Unpickler(io.BytesIO(metadata)).load()
 
 
 def tables_copy_on_write() -> bool:
@@ -136,13 +147,13 @@ def _take_tensor(tensor: Any) -> tuple[str, Any, list[Any], int]:
     if not _is_dense(tensor):
         return "own", tensor, [], 0
     place = tensor.storage_offset(), tuple(tensor.shape), tensor.stride()
-    about = type(tensor), tensor.dtype, place, tensor.requires_grad
-    return "tensor", about, [tensor.untyped_storage(), tensor.grad, {**vars(tensor)}], 1
+    metadata = type(tensor), tensor.dtype, place, tensor.requires_grad
+    return "tensor", metadata, [tensor.untyped_storage(), tensor.grad, {**vars(tensor)}], 1
 
 
-def make_tensor(about: Any, storage: Any) -> Any:
+def make_tensor(metadata: Any, storage: Any) -> Any:
     """Return the tensor again, on a copy of its storage."""
-    cls, dtype, place, requires_grad = about
+    cls, dtype, place, requires_grad = metadata
     tensor = import_module("torch").empty(0, dtype=dtype, device="cpu").set_(storage, *place)
     return (
         tensor.requires_grad_(requires_grad) if cls is type(tensor) else cls(tensor, requires_grad)
@@ -179,7 +190,8 @@ def _tensor(tensor: Any) -> Named:
     elif values.dtype is torch.complex32:
         values = values.to(torch.complex64)
     # Unlike numpy(), this leaves the tensor free to be resized.
-    return {"": np.from_dlpack(values.resolve_conj().resolve_neg())}
+    members = {"": np.from_dlpack(values.resolve_conj().resolve_neg())}
+    return members | {".grad": tensor.grad} if tensor.is_leaf else members
 
 
 # ---- Mesa, whose grid keeps its property layers in a class that it makes for its cells ----

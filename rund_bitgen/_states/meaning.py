@@ -2,9 +2,12 @@
 
 import array as arrays
 import enum
+import functools
+import re
 import types
-from collections import Counter, OrderedDict
-from collections.abc import Callable
+import weakref
+from collections import Counter, OrderedDict, deque
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,7 +16,16 @@ from numpy.typing import NDArray
 
 from .._generators.generator import Branches
 from . import libraries
-from .parts import ATOMS, Part, by_recipe, contents_of, for_each_class, take_apart, taker_for
+from .global_generators import name_of_global
+from .parts import (
+    by_recipe,
+    contents_of,
+    for_each_class,
+    itself,
+    plain_instance,
+    take_apart,
+    taker_for,
+)
 
 
 class Exact(NamedTuple):
@@ -32,7 +44,7 @@ class Members(NamedTuple):
 
 
 class Unordered(NamedTuple):
-    """The items of a set, which are objects, and so cannot be put in order."""
+    """The items of a set."""
 
     values: list[Any]
 
@@ -40,19 +52,60 @@ class Unordered(NamedTuple):
 # None stands for a value that cannot be looked into.
 Meaning: TypeAlias = NDArray[Any] | Exact | Members | Unordered | None
 
+_CONTAINERS = (list, dict, set, deque, bytearray, arrays.array, np.ndarray, np.generic)
+_WEAK = (weakref.WeakSet, weakref.WeakKeyDictionary, weakref.WeakValueDictionary)
+_FUNCTIONS = (types.FunctionType, types.CellType, functools.partial)
+
 
 def meaning_of(value: Any) -> Meaning:
     """Return what a value means, one level down."""
     try:
         return _reader_for(type(value))(value)
-    except (TypeError, ValueError, RuntimeError, BufferError):
+    except (MemoryError, RecursionError):
+        raise
+    except Exception:  # a library refuses to be pickled with whatever exception it likes
         return None
+
+
+@for_each_class
+def has_identity(cls: type) -> bool:
+    """Say whether two equal objects of a class mean something else than one that comes twice.
+
+    That is so for agents. It is not so for containers, tables and functions, nor for values that
+    never change, which show that by having a hash of their own.
+    """
+    if cls is object:
+        return True
+    return not (
+        issubclass(cls, (*_CONTAINERS, *_WEAK, *_FUNCTIONS, *weakref.ProxyTypes))
+        or cls.__hash__ not in (None, object.__hash__)
+        or getattr(getattr(cls, "__dataclass_params__", None), "frozen", False)
+        or libraries.reader_for(cls)
+        or taker_for(cls, False) is itself
+    )
+
+
+@for_each_class
+def kind_of(cls: type) -> str:
+    """Return the name of a class, as far as it is a part of its objects' meaning."""
+    return "" if libraries.reader_for(cls) or cls is np.memmap else cls.__qualname__
+
+
+def is_its_dict(cls: type) -> bool:
+    """Say whether an object of a class means just what its ``__dict__`` does."""
+    return (
+        _reader_for(cls) is _by_parts
+        and taker_for(cls, False) is plain_instance
+        and not _caches(cls)
+    )
 
 
 @for_each_class
 def _reader_for(cls: type) -> Callable[[Any], Meaning]:
     if read := libraries.reader_for(cls):
         return lambda value: _named(read(value))
+    if hasattr(cls, "__rund_meaning__"):  # a run, whose recipe would let its directory go
+        return lambda value: _named(value.__rund_meaning__())
     for base, reader in _READERS:
         if issubclass(cls, base):
             return reader
@@ -65,11 +118,15 @@ def _named(members: dict[str, Any]) -> Members:
     return Members([*members.values()], [*members], "{}")
 
 
-def _with_attributes(value: Any, items: Members) -> Members:
-    """Add the attributes of a container's subclass to its items."""
-    if attributes := getattr(value, "__dict__", None):
-        return Members([items, _attributes(type(value), attributes)], None, "")
-    return items
+def _with_attributes(read: Callable[[Any], Meaning]) -> Callable[[Any], Meaning]:
+    """Return a reader for a built-in type that adds the attributes of a subclass."""
+
+    def reader(value: Any) -> Meaning:
+        if not (attributes := getattr(value, "__dict__", None)):
+            return read(value)
+        return Members([read(value), attributes_meaning(type(value), attributes)], None, "")
+
+    return reader
 
 
 def _array(array: NDArray[Any]) -> Meaning:
@@ -77,115 +134,100 @@ def _array(array: NDArray[Any]) -> Meaning:
         mask = np.ma.getmaskarray(array)
         return _named({"": array.filled(np.zeros(1, array.dtype)[0]), ".mask": mask})
     if getattr(array, "__dict__", None) and not isinstance(array, np.memmap):
-        return Members([np.asarray(array), _attributes(type(array), vars(array))], None, "")
+        return Members([np.asarray(array), attributes_meaning(type(array), vars(array))], None, "")
     array = np.asarray(array)
     if array.dtype.names:
         return Members([array[name] for name in array.dtype.names], [*array.dtype.names])
-    if array.dtype.hasobject or array.dtype.kind == "V":
+    if array.dtype.hasobject or array.dtype.kind in "VT":
         return _named({".shape": array.shape, "": array.ravel().tolist()})
     return array
 
 
+def _number(number: Any) -> Meaning:
+    # Jitted code turns NumPy's scalars into Python's, so the two must mean the same.
+    if isinstance(number, np.integer | np.bool_) and not isinstance(number, np.timedelta64):
+        return Exact(int(number))
+    return _array(np.array(float(number) if type(number) is np.float32 else number))
+
+
 def _convertible(value: Any) -> Meaning:
     """For another library's array, whose recipe may hold only raw bytes."""
+    if hasattr(value, "__dict__"):  # then its array may not be all of it
+        return _by_parts(value)
     try:
         return _array(np.asarray(value))
     except (TypeError, ValueError, RuntimeError):
         return _by_parts(value)
 
 
-def _is_a_value(key: object) -> bool:
-    """Say whether a key is the same in every copy of a state, as an object is not."""
-    if isinstance(key, tuple | frozenset):
-        return all(map(_is_a_value, key))
-    return type(key) in ATOMS or isinstance(key, enum.Enum)
-
-
 def _mapping(mapping: dict[Any, Any]) -> Members:
-    items = {k: n for k, n in mapping.items() if n} if isinstance(mapping, Counter) else mapping
-    keys, values = [*items], [*items.values()]
-    by_value = ATOMS.issuperset(map(type, keys)) or all(map(_is_a_value, keys))
-    if by_value and not isinstance(mapping, OrderedDict):
-        return _with_attributes(mapping, Members(values, keys))
-    return _with_attributes(mapping, _named({".keys()": keys, ".values()": values}))
+    if isinstance(mapping, OrderedDict):
+        return _named({".keys()": [*dict.fromkeys(mapping)], ".values()": [*mapping.values()]})
+    pairs = dict.items(mapping)
+    items = {key: n for key, n in pairs if n} if isinstance(mapping, Counter) else dict(pairs)
+    return Members([*items.values()], [*items])
 
 
-def _set(items: set[Any]) -> Meaning:
-    if all(map(_is_a_value, items)):
-        return Exact(_in_order(items), "holds other items")
-    return Unordered([*items])
-
-
-def _in_order(value: Any) -> Any:
-    """Return text or nested lists that stand for a key or a set, whatever a set's order."""
-    if isinstance(value, set | frozenset):
-        return sorted(map(_in_order, value), key=str)
-    if isinstance(value, tuple):
-        return [*map(_in_order, value)]
-    return repr(value.item() if isinstance(value, np.generic) else value)
-
-
-def key_text(key: Any) -> str:
-    """Return text for a key of `Members` that is the same in every process."""
-    return key if type(key) is str else str(_in_order(key))
+def _weak_mapping(mapping: Mapping[Any, Any]) -> Members:
+    return _mapping(dict(mapping.items()))
 
 
 def _sequence(items: Any) -> Members:
-    fields = getattr(items, "_fields", None)
-    return _with_attributes(
-        items, Members([*items], fields and [*fields], ".{}" if fields else "[{}]")
-    )
+    if fields := getattr(items, "_fields", None):
+        return Members([*items], [*fields], ".{}")
+    return Members([*items], None, "[{}]")
 
 
 @for_each_class
 def _caches(cls: type) -> frozenset[str]:
-    """Return the names under which a class's properties keep their values on its objects.
-
-    That is how `functools.cached_property` and its kin in other libraries work.
-    """
-    members = {name: type(each) for base in cls.__mro__[::-1] for name, each in vars(base).items()}
-    return frozenset(
-        name
-        for name, kind in members.items()
-        if hasattr(kind, "__get__")
-        and not hasattr(kind, "__set__")
-        and any(word in kind.__name__.lower() for word in ("cache", "lazy", "memo"))
-    ) | {"__networkx_cache__"}
+    """Return the attributes of a class's objects that are known to be caches."""
+    members = {name: each for base in cls.__mro__[::-1] for name, each in vars(base).items()}
+    cached = (n for n, each in members.items() if issubclass(type(each), functools.cached_property))
+    return frozenset([*cached, *libraries.caches_of(cls)])
 
 
-def _attributes(cls: type, attributes: dict[str, Any]) -> Members:
+def attributes_meaning(cls: type, attributes: dict[str, Any]) -> Members:
+    """Return what the attributes of an object mean, which is all but its caches."""
     caches = _caches(cls)
     names = [name for name in attributes if name not in caches]
-    return Members([type_name(cls), *map(attributes.get, names)], ["__class__", *names], ".{}")
+    return Members([attributes[name] for name in names], names, ".{}")
 
 
-def type_name(value: Any) -> str:
+def _name_of(value: Any) -> str:
     """Return the name of a class or a function, less its module, which may be `__main__`."""
-    return str(getattr(value, "__qualname__", None) or getattr(value, "__name__", None) or value)
+    name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
+    return name if isinstance(name, str) else re.sub(" at 0x[0-9a-fA-F]+", "", repr(value))
 
 
 def _function(function: types.FunctionType) -> Meaning:
-    cells = [contents_of(cell) for cell in function.__closure__ or ()]
-    return _named(
-        {
-            ".__qualname__": function.__qualname__,
-            ".__closure__": cells,
-            ".__defaults__": function.__defaults__,
-            ".__kwdefaults__": function.__kwdefaults__,
-        }
-    )
+    cells = tuple(tuple(contents_of(cell)) for cell in function.__closure__ or ())
+    members: dict[str, Any] = {
+        ".__qualname__": function.__qualname__,
+        ".__closure__": cells,
+        ".__defaults__": function.__defaults__,
+        ".__kwdefaults__": function.__kwdefaults__,
+    }
+    if "<" in function.__qualname__:  # a lambda or a local function, which its name does not tell
+        members |= {".__code__": function.__code__, ".__dict__": vars(function)}
+    return _named(members)
+
+
+def _code(code: types.CodeType) -> Members:
+    """Leave out its file and its lines."""
+    instructions = Exact((code.co_code, code.co_exceptiontable), "has other instructions")
+    members = {"": instructions, ".co_consts": code.co_consts, ".co_names": code.co_names}
+    return _named(members | {"'s arguments": (code.co_argcount, code.co_kwonlyargcount)})
 
 
 def _by_parts(value: Any) -> Meaning:
-    part: Part = take_apart(value, own_copies=False)
-    kind, about, values, needed = part
+    kind, metadata, values, needed = take_apart(value, own_copies=False)
     if kind == "itself":
-        return Exact("a marker" if type(value) is object else type_name(value))
+        return Exact(_name_of(value))
+    if kind == "global generator":
+        return Exact(metadata)
     if kind == "instance":
-        cls, names, slots = about
-        return _attributes(cls, dict(zip((*names, *slots), values, strict=True)))
-    if kind == "weak set":
-        return Unordered([*value])
+        cls, names, slots = metadata
+        return attributes_meaning(cls, dict(zip((*names, *slots), values, strict=True)))
     if kind != "recipe":
         return Members(values, None, "")
     state, _, *rest = values[needed:]
@@ -193,13 +235,16 @@ def _by_parts(value: Any) -> Meaning:
     halves = state if type(state) is tuple and len(state) == 2 else [state]
     if all(half is None or type(half) is dict for half in halves):
         attributes = {name: item for half in halves for name, item in (half or {}).items()}
-        state = _attributes(type(value), {**attributes.pop("__dict__", {}), **attributes})
+        if all(type(name) is str for name in attributes):
+            state = attributes_meaning(
+                type(value), {**attributes.pop("__dict__", {}), **attributes}
+            )
     return Members([Members(values[1:needed], None, "'s argument {}"), state, rest], None, "")
 
 
-def _generator(generator: Generator | BitGenerator) -> Members:
+def _generator(generator: Generator | BitGenerator) -> Meaning:
     bits = generator.bit_generator if isinstance(generator, Generator) else generator
-    return _named({"'s state": bits.state})
+    return Exact(name) if (name := name_of_global(bits)) else _named({"'s state": bits.state})
 
 
 def _branches(branches: Branches) -> Exact:
@@ -207,18 +252,25 @@ def _branches(branches: Branches) -> Exact:
     return Exact(tapes, "holds other tapes, or tapes that stand elsewhere")
 
 
+def _member(member: enum.Enum) -> Exact:
+    return Exact(f"{type(member).__name__}.{member.name or member.value}")
+
+
 _READERS: list[tuple[Any, Callable[[Any], Meaning]]] = [
-    (Members, lambda members: members),
-    (enum.Enum, lambda member: Exact(f"{type(member).__name__}.{member.name}")),
-    (str, lambda text: Exact(str.__str__(text))),
-    (bytes | bytearray, lambda raw: Exact(bytes(raw))),
-    (int | types.NoneType, lambda number: Exact(number and int(number))),
-    (float | complex | np.generic | arrays.array, lambda number: _array(np.array(number))),
+    (Members | Exact | Unordered, lambda meaning: meaning),
+    (enum.Enum, _member),
+    (str, _with_attributes(lambda text: Exact(str.__str__(text)))),
+    (bytes | bytearray, _with_attributes(lambda raw: Exact(bytes(raw)))),
+    (int | types.NoneType, _with_attributes(lambda number: Exact(number and int(number)))),
+    (float | complex | np.generic | arrays.array, _with_attributes(_number)),
     (np.ndarray, _array),
     (Branches, _branches),
     (Generator | BitGenerator, _generator),
-    (dict, _mapping),
-    (set | frozenset, _set),
-    (tuple | list, _sequence),
+    (dict, _with_attributes(_mapping)),
+    (set | frozenset, _with_attributes(lambda items: Unordered([*items]))),
+    (weakref.WeakSet, lambda items: Unordered([*items])),
+    (weakref.WeakKeyDictionary | weakref.WeakValueDictionary, _weak_mapping),
+    (tuple | list, _with_attributes(_sequence)),
     (types.FunctionType, _function),
+    (types.CodeType, _code),
 ]

@@ -8,6 +8,7 @@ import copyreg
 import datetime
 import enum
 import functools
+import sys
 import types
 import weakref
 from collections.abc import Callable, Iterator
@@ -17,9 +18,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import libraries
+from .global_generators import may_be_global, name_of_global
 
-# (kind, about, values, needed). `about` is any fact that needs no copying. `values` are what the
-# part holds. The first `needed` of them must exist before it can be made. The others are put in
+# (kind, metadata, values, needed). `metadata` is any fact that needs no copying. `values` are what
+# the part holds. The first `needed` of them must exist before it can be made. The others are put in
 # afterwards, so they may refer back to it.
 Part: TypeAlias = tuple[str, Any, list[Any], int]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -59,6 +61,8 @@ def taker_for(cls: type, own_copies: bool) -> Callable[[Any], Part]:
     """Return the function that takes values of a class apart."""
     if taker := _TAKERS.get(cls) or libraries.taker_for(cls):
         return taker
+    if may_be_global(cls):
+        return _generator
     if cls in ATOMS or issubclass(cls, _UNCHANGING) or libraries.is_compiled_function(cls):
         return itself
     if issubclass(cls, np.ndarray) and _only_adds_attributes(cls):
@@ -69,7 +73,11 @@ def taker_for(cls: type, own_copies: bool) -> Callable[[Any], Part]:
         return _record
     if _is_plain(cls):
         slots = copyreg._slotnames(cls)  # type: ignore[attr-defined]
-        return functools.partial(_slotted, slots) if slots or not cls.__dictoffset__ else _instance
+        return (
+            functools.partial(_slotted, slots)
+            if slots or not cls.__dictoffset__
+            else plain_instance
+        )
     return by_recipe
 
 
@@ -95,7 +103,8 @@ def _is_plain(cls: type) -> bool:
     )
 
 
-def _instance(value: Any) -> Part:
+def plain_instance(value: Any) -> Part:
+    """Take apart an object that is nothing but its ``__dict__``."""
     attributes = value.__dict__
     return "instance", (type(value), [*attributes], ()), [*attributes.values()], 0
 
@@ -103,8 +112,8 @@ def _instance(value: Any) -> Part:
 def _slotted(slots: list[str], value: Any) -> Part:
     attributes = getattr(value, "__dict__", {})
     filled = {name: getattr(value, name) for name in slots if hasattr(value, name)}
-    about = type(value), [*attributes], [*filled]
-    return "instance", about, [*attributes.values(), *filled.values()], 0
+    metadata = type(value), [*attributes], [*filled]
+    return "instance", metadata, [*attributes.values(), *filled.values()], 0
 
 
 def by_recipe(value: Any) -> Part:
@@ -124,10 +133,23 @@ def by_recipe(value: Any) -> Part:
     )
 
 
+def _generator(generator: Any) -> Part:
+    name = name_of_global(generator)
+    return ("global generator", name, [], 0) if name else by_recipe(generator)
+
+
 # ---- Functions ----
 
 
-def _function(function: types.FunctionType) -> Part:
+def is_global_function(function: types.FunctionType) -> bool:
+    """Say whether a function is the one that its name gives in its module."""
+    found: Any = sys.modules.get(function.__module__)
+    for name in function.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return getattr(found, "__func__", found) is function
+
+
+def function_part(function: types.FunctionType) -> Part:
     """Return a template with the function's code and globals, and what the function holds."""
     cells = function.__closure__ or ()
     template = with_cells(function, [types.CellType() for _ in cells])
@@ -209,7 +231,9 @@ def object_fields(array: NDArray[Any]) -> Iterator[NDArray[np.object_]]:
 
 def _array(array: NDArray[Any]) -> Part:
     cells = [cell for field in object_fields(array) for cell in field.ravel().tolist()]
-    return "array", array, cells, 0
+    # A view that is read-only, such as a table's column, is a start that a step may write to.
+    is_locked = array.base is None and not array.flags.writeable
+    return "read-only array" if is_locked else "array", array, cells, 0
 
 
 def _only_adds_attributes(cls: type) -> bool:
@@ -246,7 +270,7 @@ _TAKERS: dict[type, Callable[[Any], Part]] = {
     np.ndarray: _array,
     np.void: _record,
     np.record: _record,
-    types.FunctionType: _function,
+    types.FunctionType: function_part,
     types.CellType: lambda cell: ("cell", None, contents_of(cell), 0),
     types.MethodType: lambda method: ("method", None, [method.__func__, method.__self__], 2),
     types.BuiltinFunctionType: _builtin,

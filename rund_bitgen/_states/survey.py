@@ -2,7 +2,6 @@
 
 import dis
 import functools
-import sys
 import types
 from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
@@ -14,11 +13,15 @@ from .._core.source import source_of
 from .._errors import RefusedPartError
 from .._generators.generator import Branches, viewing
 from . import layouts, libraries
-from .parts import ATOMS, Part, contents_of, itself, taker_for
+from .parts import ATOMS, Part, contents_of, is_global_function, itself, taker_for
 
 # A part, and then its links: the places in its values that hold the number of another entry.
 Entry: TypeAlias = tuple[str, Any, list[Any], int, list[int]]
 
+KEEP_OUTSIDE = (
+    "keep that engine outside the state, and make its snapshot the state: the step loads the "
+    "snapshot, advances the engine, and returns a new snapshot"
+)
 _CHANGED_ONLY_IF_REACHED = ("weak reference", "function")
 
 
@@ -26,11 +29,18 @@ class Survey:
     """The parts of a state. Entry 0 is the state itself.
 
     `shared` maps the id of each object that is never copied to its place in the caller's list.
-    With `own_copies`, an object that has a ``__deepcopy__`` is left for that to copy.
+    With `own_copies`, an object that has a ``__deepcopy__`` is left for that to copy. If it is
+    `tolerant`, a part that cannot be taken apart is left as it is, and not refused.
     """
 
     def __init__(
-        self, state: Any, shared: Mapping[int, int], *, own_copies: bool, name: str = "state"
+        self,
+        state: Any,
+        shared: Mapping[int, int],
+        *,
+        own_copies: bool,
+        name: str = "state",
+        tolerant: bool = False,
     ) -> None:
         self.originals: list[Any] = [state]
         self.entries: list[Entry] = []
@@ -39,9 +49,9 @@ class Survey:
         self._undecided: list[tuple[int, Part]] = []
         self._arrays: list[int] = []
         self._branches: list[int] = []
-        self._go_on(in_functions=False)
+        self._take_new_parts_apart(tolerant=tolerant)
         while self._take_in_what_is_reached():
-            self._go_on(in_functions=True)
+            self._take_new_parts_apart(tolerant=True)
         if len(self._branches) > 1:
             self._share_banks()
         if self._arrays:
@@ -49,7 +59,7 @@ class Survey:
 
     def _linked(self, part: Part) -> Entry:
         """Put numbers in place of a part's values, but for those that never change."""
-        kind, about, values, needed = part
+        kind, metadata, values, needed = part
         links = []
         if len(values) < 16 or not ATOMS.issuperset(map(type, values)):
             numbers, place = self.numbers, 0
@@ -61,9 +71,9 @@ class Survey:
                     values[place] = number
                     links.append(place)
                 place += 1  # noqa: SIM113, as enumerate is slower
-        return kind, about, values, needed, links
+        return kind, metadata, values, needed, links
 
-    def _go_on(self, *, in_functions: bool) -> None:
+    def _take_new_parts_apart(self, *, tolerant: bool) -> None:
         """Take apart every original that has no entry yet, and all that those lead to."""
         entries, originals, shared = self.entries, self.originals, self._shared
         takers: dict[type, Callable[[Any], Part]] = {}
@@ -78,11 +88,11 @@ class Survey:
             except MemoryError:
                 raise
             except Exception as error:
-                if not in_functions:
+                if not tolerant:
                     raise self.refusal(number, error) from error
                 part = itself(value)  # a lock or a file, say, which a function merely uses
             kind = part[0]
-            if kind == "array":
+            if kind in ("array", "read-only array"):
                 self._arrays.append(number)
             elif kind in _CHANGED_ONLY_IF_REACHED:
                 self._undecided.append((number, part))
@@ -107,7 +117,7 @@ class Survey:
             return id(part[2][0]) in self.numbers or id(part[2][0]) in self._shared
         cells = value.__closure__ or ()
         defaults = [*(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
-        if _is_global(value):
+        if is_global_function(value):
             return any(id(each) in self.numbers and _may_change(each) for each in defaults)
         held = [*defaults, *vars(value).values(), *(x for c in cells for x in contents_of(c))]
         return (
@@ -185,32 +195,40 @@ class Survey:
 
     # ---- Names, for messages ----
 
-    def name_of(self, number: int) -> str:
-        """Return how to get at a part, such as ``state.agents[3].lock``."""
+    @functools.cached_property
+    def _holders(self) -> dict[int, tuple[int, int]]:
+        """For each part, the first that holds it, and the place there."""
         holders = {0: (0, 0)}
         for holder, (_, _, values, _, links) in enumerate(self.entries):
             for place in links:
                 holders.setdefault(values[place], (holder, place))
-        labels: list[str] = []
+        return holders
+
+    def name_of(self, number: int) -> str:
+        """Return how to get at a part, such as ``state.agents[3].lock``."""
+        holders, labels = self._holders, list[str]()
         while number and number in holders and len(labels) < len(holders):
             number, place = holders[number]
             labels.append(self._label(number, place))
         return abridged([self._name, *reversed(labels)])
 
     def _label(self, holder: int, place: int) -> str:
-        kind, about, values, _, _ = self.entries[holder]
+        kind, metadata, values, _, _ = self.entries[holder]
         if kind == "instance":
-            return f".{(*about[1], *about[2])[place]}"
+            return f".{(*metadata[1], *metadata[2])[place]}"
         if kind == "dict" and place >= len(values) // 2:
             return f"[{[*self.originals[holder]][place - len(values) // 2]!r}]"
         return f"[{place}]" if kind in ("list", "tuple") else ""
 
-    def refusal(self, number: int, error: BaseException) -> RefusedPartError:
+    def refusal(self, number: int, error: BaseException, advice: str = "") -> RefusedPartError:
         """Return the error for a part that cannot be copied or saved."""
         return RefusedPartError(
             f"{self.name_of(number)}, a {type(self.originals[number]).__name__}, is not something "
             f"that {'deepcopy can copy' if self._own_copies else 'pickle can save'} ({error}). "
-            "If it never changes, name it in shared=[...]"
+            + (
+                advice
+                or f"If it never changes, name it in shared=[...]. If it does, {KEEP_OUTSIDE}"
+            )
         )
 
 
@@ -219,18 +237,10 @@ def abridged(labels: list[str]) -> str:
     return "".join(labels if len(labels) <= 12 else [*labels[:6], " ... ", *labels[-6:]])
 
 
-def _is_global(function: types.FunctionType) -> bool:
-    """Say whether a function is the one that its name gives in its module."""
-    found: Any = sys.modules.get(function.__module__)
-    for name in function.__qualname__.split("."):
-        found = getattr(found, name, None)
-    return getattr(found, "__func__", found) is function
-
-
 def _may_change(value: Any) -> bool:
     if type(value) is types.FunctionType:
         encloses = value.__closure__ or value.__defaults__ or value.__kwdefaults__
-        return bool(encloses) and not _is_global(value)
+        return bool(encloses) and not is_global_function(value)
     if type(value) is tuple:
         return not ATOMS.issuperset(map(type, value))
     return taker_for(type(value), True) is not itself

@@ -1,14 +1,12 @@
 """`Trajectory`: a run that can be treated as if every state were stored, in bounded memory.
 
-It rests on four parts. `schedule` says which states to keep. A `store` holds them, in memory or in
-a `directory`. `states` copies and compares them. `replay` computes the others,
-with `stepping`, `planning` and `going_back`.
+Every request goes to the `replay`. That obeys the actions of a plan (`plans`, `schedule`), holds
+states in a `store`, moves them with a `runner`, and has a `checker` hold them to the first pass.
+docs/contributing.md follows ``run[n]`` through these parts.
 """
 
 from __future__ import annotations
 
-import copy
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from os import PathLike
@@ -16,32 +14,34 @@ from typing import Any, Generic, TypeAlias, TypeVar, overload
 
 from numpy.random import BitGenerator, Generator
 
-from .._arguments import caller_level, check_index, check_integer, require_version, saved_entry
+from .._arguments import check_index, check_integer, require_version, saved_entry
 from .._bits.generators import Seed
 from .._core.source import source_of
 from .._errors import OutOfRangeError
-from .._generators.generator import Branches, ReversibleGenerator
+from .._generators.generator import Branches, ReversibleGenerator, copy_of_branch
 from .._states import States
 from . import going_back, sweeps
-from .arguments import Arguments, checked
-from .disk.directory import DirectoryStore
-from .disk.opening import opened
+from .arguments import Arguments, validate_arguments
+from .disk.carries import SavedSweep
+from .disk.recording import DirectoryRecorder
 from .iterators import Resumable, Sized
+from .meter import Stats
 from .noise import root_from
+from .opening import Start, copy_the_start, open_replay
 from .replay import Replay
 from .schedule import ENDLESS
+from .undoing import undone
 
 State = TypeVar("State")
 Carry = TypeVar("Carry")
-Step: TypeAlias = Callable[[State, ReversibleGenerator, int], State]
 RunSeed: TypeAlias = Seed | BitGenerator | Generator | Branches
 
-PICKLE_VERSION = 1
+PICKLE_VERSION = 2
 _UNCHANGED: Any = object()
 
 
 class Trajectory(Generic[State]):
-    """A run of any simulation, which you can treat as if every state were stored.
+    """A run of a simulation, which you can treat as if every state were stored.
 
     Look at any state, go either way, fork it, and pick it up after a crash. It keeps a few states
     as checkpoints, and recomputes the others from them, bit for bit. So it needs no inverse of the
@@ -80,6 +80,15 @@ class Trajectory(Generic[State]):
         They hold pickles, so open only directories of your own.
     tag : anything that pickles, optional
         The parameters of the run. A directory that was made with another tag is refused.
+    args : tuple, optional
+        Parameters that are passed last to `step`, `undo` and a sweep's `back`. They are never
+        copied, and new values do not make a jitted step compile again.
+    observe : callable, optional
+        ``observe(state)`` is called once for each state, and `observed` has the results.
+    check : callable, optional
+        ``check(state)`` is compared in the state's place. Use it to leave out timers and ids.
+    progress : bool, optional
+        Show each long pass on standard error. It needs tqdm.
 
     Notes
     -----
@@ -101,7 +110,7 @@ class Trajectory(Generic[State]):
 
     def __init__(
         self,
-        step: Step[State],
+        step: Callable[..., State],
         start: State,
         seed: RunSeed,
         steps: int | None = None,
@@ -109,47 +118,36 @@ class Trajectory(Generic[State]):
         until: Callable[[State], Any] | None = None,
         checkpoints: int | None = None,
         memory: int | str | None = None,
-        undo: Step[State] | None = None,
+        undo: Callable[..., State] | None = None,
         rtol: float = 1e-6,
         shared: Sequence[Any] = (),
         directory: str | PathLike[str] | None = None,
         tag: Any = None,
+        args: tuple[Any, ...] = (),
+        observe: Callable[[State], Any] | None = None,
+        check: Callable[[State], Any] | None = None,
+        progress: bool = False,
     ) -> None:
         given: tuple[Any, ...] = step, steps, until, checkpoints, memory, undo, rtol, shared
-        self._begin(checked(Arguments._make([*given, directory, tag]), 0), 0, start, seed)
+        given += directory, tag, args, observe, check, progress
+        self._begin(validate_arguments(Arguments._make(given), 0), 0, start, seed)
 
     def _begin(
-        self, arguments: Arguments, first: int, start: Any, seed: Any, *, is_root: bool = False
+        self, arguments: Arguments, first: int, given: Any, seed: Any, *, is_root: bool = False
     ) -> None:
         """`seed` is a caller's, or with `is_root` the generator whose branches are the noise."""
-        if start is None:
-            raise TypeError("start is None: give the first state")
-        states = States(arguments.shared)
-        own_start = states.copy_and_measure(start)
-        if own_start[0] is start and any(start is each for each in arguments.shared):
-            raise ValueError("shared names the start itself, which would then never be copied")
-        for phrase in states.globals_in(start)[:1]:
-            message = (
-                f"{phrase}, which is a part of your own start, and not of the copies that are run. "
-                "Make the function a method, or make it inside one, so that it reads `self`."
-            )
-            warnings.warn(message, RuntimeWarning, caller_level())
-        with nullcontext(copy.deepcopy(seed)) if is_root else root_from(seed) as root:
-            replay = opened(arguments, states, first, own_start, root, seed_is_fresh=seed is None)
-        self._hold(arguments, states, first, own_start, root)
+        states = States(arguments.shared, arguments.check)
+        start = copy_the_start(arguments, states, first, given)
+        with nullcontext(copy_of_branch(seed)) if is_root else root_from(seed) as root:
+            replay = open_replay(arguments, states, start, root, seed_is_fresh=seed is None)
+        self._hold(arguments, states, start, root)
         self._opened: Replay | None = replay
 
     def _hold(
-        self,
-        arguments: Arguments,
-        states: States,
-        first: int,
-        start: tuple[Any, int],
-        root: ReversibleGenerator,
+        self, arguments: Arguments, states: States, start: Start, root: ReversibleGenerator
     ) -> None:
-        self._arguments, self._states, self._first = arguments, states, first
-        self._start, self._root = start, root
-        self._limit = ENDLESS - 1 if arguments.steps is None else arguments.steps
+        self._arguments, self._states, self._start, self._root = arguments, states, start, root
+        self._first, self._limit = start.n, arguments.limit
         self._locked: Callable[..., Any] = source_of(root).call_locked
         self._opened = None
         self._sweeps = 0
@@ -157,8 +155,8 @@ class Trajectory(Generic[State]):
     def _replay(self) -> Replay:
         """Return the replay, which a pickle opens only when it is used. Hold the lock."""
         if self._opened is None:
-            self._opened = opened(
-                self._arguments, self._states, self._first, self._start, self._root
+            self._opened = open_replay(
+                self._arguments, self._states, self._start, self._root, is_unpickled=True
             )
         return self._opened
 
@@ -177,12 +175,34 @@ class Trajectory(Generic[State]):
 
     def _last(self) -> int:
         replay = self._replay()
-        return replay.finish() if replay.stepper.last is None else replay.stepper.last
+        return replay.finish() if replay.findings.last is None else replay.findings.last
 
     @property
     def end(self) -> State:
         """A copy of the last state. It runs forwards if it has not yet."""
         return self[-1]
+
+    @property
+    def observed(self) -> Any:
+        """What `observe` gave for each state, stacked. It runs forwards if it has not yet.
+
+        It is a read-only array with a row for each state, or a tuple or dict of such arrays.
+
+        Examples
+        --------
+        >>> from rund_bitgen import Trajectory
+        >>> Trajectory(lambda x, noise, n: x + 1, 0, 1, 3, observe=lambda x: x**2).observed
+        array([0, 1, 4, 9])
+        """
+        if self._arguments.observe is None:
+            raise ValueError("this run has no observable: make it with observe=f")
+        return self._locked(lambda: self._replay().observed())
+
+    @property
+    def stats(self) -> Stats:
+        """A snapshot of `steps_run`, `checkpoints`, `bytes` and `compiled`. Print it for more."""
+        stats: Stats = self._locked(lambda: self._replay().stats())
+        return stats
 
     def noise(self, n: int) -> ReversibleGenerator:
         """Return a fresh generator, as step `n` gets it."""
@@ -194,7 +214,7 @@ class Trajectory(Generic[State]):
         if n < 0 and from_end:
             n += self._last() + 1
         if n < self._first or n > self._limit or self._replay().last_up_to(n) < n:
-            last = self._replay().stepper.last
+            last = self._replay().findings.last
             end = self._arguments.steps if last is None else last
             raise OutOfRangeError(
                 f"{name}={given} is out of range: this run has the states from {self._first} "
@@ -252,9 +272,13 @@ class Trajectory(Generic[State]):
 
     def _states_of(self, numbers: range) -> Iterator[State]:
         replay = self._replay()
-        return (
-            replay.forwards(numbers) if numbers.step > 0 else (replay.state_at(n) for n in numbers)
-        )
+        if numbers.step > 0:
+            last = replay.findings.last
+            stop = numbers.stop if last is None else min(numbers.stop, last + 1)
+            total = None if stop >= ENDLESS else len(range(numbers.start, stop, numbers.step))
+            return replay.runner.meter.through(replay.forwards(numbers), "forwards", total)
+        states = going_back.states_of(replay, numbers[::-1])
+        return replay.runner.meter.through(states, "backwards", len(numbers))
 
     def backwards(
         self, start: int | None = None, stop: int | None = None
@@ -282,14 +306,17 @@ class Trajectory(Generic[State]):
             return range(low, self._last() if high is None else high)
 
         def items_after(count: int) -> Iterator[tuple[int, State, ReversibleGenerator]]:
-            return going_back.backwards(self._replay(), low, steps().stop - count)
+            replay, stop = self._replay(), steps().stop - count
+            way_back = going_back.backwards if self._arguments.undo is None else undone
+            numbers, states = range(stop - 1, low - 1, -1), way_back(replay, low, stop)
+            states = replay.runner.meter.through(states, "backwards", len(numbers))
+            # The states come first, so that their iterator is run to its end, and closes its bar.
+            return map(replay.runner.noise.with_number, states, numbers)
 
         return Sized(items_after, self._locked, lambda: len(steps()))
 
-    def sweep(
-        self, back: Callable[[Carry, State, ReversibleGenerator, int], Carry], carry: Carry
-    ) -> Carry:
-        """Call ``carry = back(carry, state, noise, n)`` for each step, last first.
+    def sweep(self, back: Callable[..., Carry], carry: Carry) -> Carry:
+        """Call ``carry = back(carry, state, noise, n, *args)`` for each step, last first.
 
         It returns the last carry, as a loop over `backwards()` would. But it is compiled if `step`
         and `back` are jitted, and with a directory it carries on after a kill. For that, all that
@@ -307,12 +334,11 @@ class Trajectory(Generic[State]):
         result: Carry = self._locked(self._sweep, back, carry)
         return result
 
-    def _sweep(self, back: sweeps.Back, carry: Any) -> Any:
+    def _sweep(self, back: Callable[..., Any], carry: Any) -> Any:
         replay = self._replay()
-        if not isinstance(store := replay.store, DirectoryStore):
-            return sweeps.swept(replay, back, carry, self._first, self._last())
-        self._states.pickled(carry, "carry")  # which refuses, before any step, what cannot be saved
-        carry = sweeps.swept_on_disk(replay, store, self._sweeps, back, carry, self._last())
+        if not isinstance(recorder := replay.recorder, DirectoryRecorder):
+            return sweeps.sweep(replay, back, carry, self._first, self._last())
+        carry = SavedSweep(replay, recorder.folder, self._sweeps, back).run(carry, recorder.step)
         self._sweeps += 1
         return carry
 
@@ -338,10 +364,10 @@ class Trajectory(Generic[State]):
         if changes.get("step", self._arguments.step) is not self._arguments.step:
             changes.setdefault("undo", None)
         changes.setdefault("directory", None)
-        given = self._arguments._replace(**changes)
-        checked(given, 0)  # before any step is run
-        first = self._locked(self._number, "n", n)
-        arguments, is_root = checked(given, first), seed is _UNCHANGED
+        arguments = validate_arguments(self._arguments._replace(**changes), 0)  # before any step
+        if (first := self._locked(self._number, "n", n)) > arguments.limit:
+            validate_arguments(arguments, first)
+        is_root = seed is _UNCHANGED
         fork: Trajectory[State] = Trajectory.__new__(Trajectory)
         start = self[first] if state is _UNCHANGED else state
         fork._begin(arguments, first, start, self._root if is_root else seed, is_root=is_root)
@@ -351,27 +377,31 @@ class Trajectory(Generic[State]):
         if self._arguments.directory is not None:
             self._opened = None  # so that whoever gets the pickle can take the directory
         saved = {"version": PICKLE_VERSION, "first": self._first, "root": self._root}
-        return saved | {
-            "start": self._states.entries_of(self._start[0]),
-            **self._arguments._asdict(),
-        }
+        start = self._states.entries_of(self._start.state)
+        return saved | {"start": start, **self._arguments._asdict()}
 
     def __setstate__(self, saved: Any) -> None:
         where = "a pickle of a Trajectory"
         require_version(saved_entry(saved, "version", where), PICKLE_VERSION, where)
         first = check_integer("first", saved_entry(saved, "first", where))
-        arguments = checked(Arguments._make(map(saved.get, Arguments._fields)), first)
-        states = States(arguments.shared)
-        start = states.copy_and_measure(states.from_entries(saved_entry(saved, "start", where)))
-        self._hold(
-            arguments, states, first, start, copy.deepcopy(saved_entry(saved, "root", where))
-        )
+        named = {name: saved[name] for name in Arguments._fields[1:] if name in saved}
+        arguments = validate_arguments(Arguments(saved.get("step"), **named), first)
+        states = States(arguments.shared, arguments.check)
+        given = states.from_entries(saved_entry(saved, "start", where))
+        root = copy_of_branch(saved_entry(saved, "root", where))
+        self._hold(arguments, states, copy_the_start(arguments, states, first, given), root)
+
+    def __rund_meaning__(self) -> dict[str, Any]:
+        """Return what decides the states, for when a run is a value that another run reads."""
+        names = "step", "steps", "until", "args", "observe"
+        members = {f"'s {name}": getattr(self._arguments, name) for name in names}
+        return members | {f"[{self._first}]": self._start.state, "'s seed": self._root}
 
     def __reversed__(self) -> Iterator[State]:
         return self[::-1]
 
     def __repr__(self) -> str:
-        last = self._opened.stepper.last if self._opened else None
+        last = self._opened.findings.last if self._opened else None
         known = self._limit if self._arguments.until is None else last
         place = f", in {self._arguments.directory}" if self._arguments.directory else ""
         end = "an end not yet known" if known is None else known

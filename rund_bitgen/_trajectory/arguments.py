@@ -3,37 +3,51 @@
 import math
 import os
 import re
+import reprlib
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._arguments import check_index, check_integer, check_real
-from .stepping import Step
+import numpy as np
 
-_SIZE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.I | re.A)
+from .._arguments import check_index, check_integer, check_real
+from .schedule import ENDLESS
+
+# Each repeat is possessive, so that long text is refused at once.
+_SIZE = re.compile(r"(\d++\.?+\d*+|\.\d++)\s*+(?:([kmgt])(i?))?b?", re.I | re.A)
+_URL = re.compile(r"[a-z][a-z0-9+.-]++:/", re.I)  # with one slash, as `Path` would leave it
 
 
 class Arguments(NamedTuple):
     """All but the start and the seed. Pickles hold these by name."""
 
-    step: Step
-    steps: int | None
-    until: Callable[[Any], Any] | None
-    checkpoints: int | None
-    memory: int | None
-    undo: Step | None
-    rtol: float
-    shared: tuple[Any, ...]
-    directory: str | None
-    tag: Any
+    step: Callable[..., Any]
+    steps: int | None = None
+    until: Callable[[Any], Any] | None = None
+    checkpoints: int | None = None
+    memory: int | None = None
+    undo: Callable[..., Any] | None = None
+    rtol: float = 1e-6
+    shared: tuple[Any, ...] = ()
+    directory: str | None = None
+    tag: Any = None
+    args: tuple[Any, ...] = ()
+    observe: Callable[[Any], Any] | None = None
+    check: Callable[[Any], Any] | None = None
+    progress: bool = False
+
+    @property
+    def limit(self) -> int:
+        """The number of the state beyond which the run cannot go."""
+        return ENDLESS - 1 if self.steps is None else self.steps
 
 
-def checked(given: Arguments, first: int) -> Arguments:
+def validate_arguments(given: Arguments, first: int) -> Arguments:
     """Return what a caller gave for a run that begins at state `first`, in a fixed form."""
-    for name in ("step", "until", "undo"):
-        if not callable(function := getattr(given, name)) and (
-            function is not None or name == "step"
-        ):
+    for name in ("step", "until", "undo", "observe", "check"):
+        function = getattr(given, name)
+        if not callable(function) and (function is not None or name == "step"):
             raise TypeError(f"{name} must be a function, not {type(function).__name__}")
     steps = given.steps
     if steps is None and given.until is None:
@@ -42,22 +56,46 @@ def checked(given: Arguments, first: int) -> Arguments:
         raise ValueError(
             f"steps={steps} is before the fork at {first}: it counts from the first run's start"
         )
-    checkpoints, memory = checked_room(given.checkpoints, given.memory)
-    if not 0 <= (rtol := check_real("rtol", given.rtol)) < math.inf:
-        raise ValueError(f"rtol={given.rtol} must be finite, and not negative")
+    checkpoints, memory = validate_room(given.checkpoints, given.memory)
     if type(given.shared) not in (list, tuple):
         raise TypeError(f"shared must be a list of objects, not {type(given.shared).__name__}")
-    return given._replace(
-        steps=steps,
-        checkpoints=checkpoints,
-        memory=memory,
-        rtol=rtol,
-        shared=tuple(given.shared),
-        directory=None if given.directory is None else _absolute(given.directory),
+    if not isinstance(given.args, tuple):
+        raise TypeError(
+            f"args must be a tuple, not {type(given.args).__name__}: for one, write args=(theta,)"
+        )
+    directory = None if given.directory is None else _absolute(given.directory)
+    if directory is not None and given.check is not None and given.tag is None:
+        raise TypeError(
+            "with check=, a directory knows the start only by check(start), so it needs a tag too: "
+            "give the model's parameters as tag="
+        )
+    return Arguments(
+        *(given.step, steps, given.until, checkpoints, memory, given.undo),
+        *(validate_rtol(given.rtol), tuple(given.shared), directory, given.tag, tuple(given.args)),
+        *(given.observe, given.check, _validate_progress(given.progress)),
     )
 
 
-def checked_room(checkpoints: Any, memory: Any) -> tuple[int | None, int | None]:
+def validate_rtol(given: Any) -> float:
+    """Return a tolerance."""
+    rtol = given if type(given) is float else check_real("rtol", given)
+    if not 0 <= rtol < math.inf:
+        raise ValueError(f"rtol={given} must be finite, and not negative")
+    return rtol
+
+
+def _validate_progress(progress: Any) -> bool:
+    if not isinstance(progress, bool | np.bool_):
+        raise TypeError(f"progress must be True or False, not {reprlib.repr(progress)}")
+    if progress:
+        try:
+            import_module("tqdm")
+        except ImportError:
+            raise ModuleNotFoundError("progress=True needs tqdm: pip install tqdm") from None
+    return bool(progress)
+
+
+def validate_room(checkpoints: Any, memory: Any) -> tuple[int | None, int | None]:
     """Return the most states and the most bytes that may be kept."""
     if checkpoints is not None and (checkpoints := check_integer("checkpoints", checkpoints)) < 2:
         raise ValueError(f"checkpoints={checkpoints} is too few: keep at least 2")
@@ -70,13 +108,15 @@ def _bytes_in(memory: Any) -> int:
         count = check_integer(
             "memory", int(memory) if isinstance(memory, float) and memory.is_integer() else memory
         )
-    elif match := _SIZE.fullmatch(memory):
+    elif match := _SIZE.fullmatch(memory.strip()):
         power = " kmgt".index((match[2] or " ").lower())
-        count = round(float(match[1][:300]) * (1024 if match[3] else 1000) ** power)
+        count = round(min(float(match[1]), ENDLESS) * (1024 if match[3] else 1000) ** power)
     else:
-        raise ValueError(f'memory={memory!r} is not a size: give bytes, or text such as "2GB"')
+        raise ValueError(
+            f'memory={reprlib.repr(memory)} is not a size: give bytes, or text such as "2GB"'
+        )
     if count < 1:
-        raise ValueError(f"memory={memory!r} must be at least one byte")
+        raise ValueError(f"memory={reprlib.repr(memory)} must be at least one byte")
     return count
 
 
@@ -85,4 +125,9 @@ def _absolute(directory: Any) -> str:
         raise TypeError(f"directory must be a path, not {type(directory).__name__}")
     if not os.fspath(directory):
         raise ValueError('directory="" names no directory: give "." for the current one')
+    if _URL.match(os.fspath(directory)):
+        raise ValueError(
+            f"directory={os.fspath(directory)!r} is a URL, but it must be a path in the file "
+            "system: run in a local folder, and copy that"
+        )
     return str(Path(directory).expanduser().absolute())

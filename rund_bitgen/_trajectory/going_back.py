@@ -1,179 +1,168 @@
-"""Hands back a run's states, last first: by recomputing them, or by `undo`."""
+"""Asks a replay for a range of states, last first."""
 
-from bisect import bisect_right
 from collections.abc import Iterator
-from typing import Any, TypeAlias
+from functools import partial
+from itertools import chain
+from typing import Any, NamedTuple
 
-from .._errors import ReversalError
-from .._generators.generator import ReversibleGenerator
-from . import messages, schedule
-from .planning import KEEP_NONE
+from .plans import Drop, WayBack, stretch_start
 from .replay import Replay
-from .stepping import Cursor, Step
+from .runner import Cursor
 
-Visit: TypeAlias = tuple[int, Any, ReversibleGenerator]  # a step, the state before it, its noise
-
-
-def backwards(replay: Replay, start: int, stop: int) -> Iterator[Visit]:
-    """Yield the steps of ``range(start, stop)``, last first."""
-    if (undo := replay.stepper.model.undo) is not None:
-        return _undoing(replay, undo, start, stop)
-    replay.compiler.consider(stop - start)
-    if replay.stepper.stride == 1:
-        return _recomputing(replay, range(start, stop))
-    stretches = stretches_backwards(replay, start, stop)
-    return (each for stretch in stretches for each in states_in(replay, *stretch))
+Anchor = tuple[int, Any] | None
 
 
-def stretches_backwards(replay: Replay, start: int, stop: int) -> Iterator[tuple[int, int, Any]]:
-    """Yield the numbers of the first and last state of each stretch, and its first state.
+class Stretch(NamedTuple):
+    """The steps from state `near` to state `far`, which a runner takes in one call."""
 
-    Whoever runs the steps of a stretch must `check_stretch`.
+    near: int
+    far: int
+    state: Any  # at `near`
+    anchor: Anchor = None  # the state at `far`, if it is at hand
+
+
+def recomputed(replay: Replay, wanted: range, *, reruns: bool = False) -> Iterator[Any]:
+    """Yield the states of a rising range, last first.
+
+    An adjoint leans on each step as well as on each state. So with `reruns`, every step from a
+    wanted state runs again before that state is handed out, even if the next is a checkpoint.
     """
-    stepper = replay.stepper
-    if stepper.model.undo is None:
-        replay.compiler.consider(stop - start)
-    if stepper.model.undo is not None or stepper.stride == 1:
-        for n, state, _ in backwards(replay, start, stop):
-            yield n, n + 1, state
-            del state
-        return
-    stride, bottom = stepper.stride, max(start, replay.first + 1)
-    if bottom < stop:
-        for n, state, _ in _recomputing(
-            replay, range(replay.stepper.on_grid(bottom), stop, stride)
-        ):
-            replay.move_checked(cursor := Cursor(n, state), bottom, KEEP_NONE)
-            yield cursor.n, min(n + stride, stop), cursor.state
-    if start == replay.first < stop:
-        yield start, start + 1, replay.store.get(start)
-
-
-def states_in(replay: Replay, near: int, far: int, state: Any) -> Iterator[Visit]:
-    """Yield the steps of a stretch, last first."""
-    compiled, noise_at = replay.stepper.compiled, replay.stepper.noise.at
-    if far == near + 1:
-        return iter([(near, state, noise_at(near))])
-    if compiled and compiled.takes(state) and (states := compiled.collect(state, near, far)):
-        check_stretch(replay, near, far, states.pop())
-        numbers = range(far - 1, near - 1, -1)
-        return ((n, state, noise_at(n)) for n, state in zip(numbers, states[::-1], strict=True))
-    return _recomputing(replay, range(near, far))
-
-
-def check_stretch(replay: Replay, near: int, far: int, state: Any) -> None:
-    """Hold the last state of a stretch to the first pass."""
-    replay.stepper.check(cursor := Cursor(far, state), near)
-    if cursor.doubted == far:
-        replay.stepper.confirm(cursor, near)
-
-
-def _recomputing(replay: Replay, wanted: range) -> Iterator[Visit]:
-    """Each stretch between two checkpoints is run to its end before its states are yielded."""
     if not wanted:
         return
-    stepper, store, stride = replay.stepper, replay.store, wanted.step
-    if wanted.stop == stepper.last:
+    store, stride = replay.store, wanted.step
+    reach(replay, wanted, wanted[-1] + reruns)
+    replay.drop((planner := replay.planner()).before_a_way_back(wanted))
+    holds_all = planner.holds_all_of(wanted)
+    take, anchor = store.get if holds_all else store.take, None
+    run_again_from = wanted[-1] + 1 if reruns else -1  # each step from this state on has run again
+    lowest_in_row = wanted[-1]
+    for n in reversed(wanted):
+        # Most states come this way: they were kept in a row, on the way to a later one.
+        if n > lowest_in_row and (states := [take(n)])[0] is not None:
+            yield states.pop()
+            continue
+        states, since = _fetch(replay, range(wanted.start, n + 1, stride), anchor, run_again_from)
+        lowest_in_row = max(store.first_in_a_row(n, stride), wanted.start)
+        run_again_from = min(run_again_from, since)
+        # Where that would take another pass or another state in memory, one step is a probe.
+        if holds_all or not (store.is_in_memory or replay.checker.allows_rounding):
+            run_again_from = -1
+        elif lowest_in_row < run_again_from:
+            _run_again(replay, lowest_in_row, min(run_again_from, n), None)
+            run_again_from = lowest_in_row
+        if not holds_all and store.checkpoint_before(n)[0] == n:
+            if store.is_in_memory or replay.checker.allows_rounding:
+                anchor = n, store.look(n)
+            replay.drop(Drop([n] * replay.planner().may_drop(n)))
+        yield states.pop()
+
+
+def reach(replay: Replay, wanted: range, stop: int) -> None:
+    """Make the first pass as far as state `stop`, and keep states for the way back from there."""
+    if stop == replay.findings.last:
         replay.finish()
-    elif wanted.stop > stepper.reached:
-        (cursor := replay.cursor_before(wanted.stop)).stop = -1
-        replay.move_checked(
-            cursor, wanted.stop, replay.planner.for_way_back(wanted.start, wanted[-1], stride)
-        )
-        store.set_furthest(cursor.n, cursor.state)
-        del cursor
-    replay.planner.drop_for_way_back(wanted)
-    top, anchor, is_probed = wanted[-1], None, False
-    while top >= wanted.start:
-        near = max(store.latest(top), wanted.start)
-        keeps_all = replay.planner.cells() >= replay.stepper.length() // stride + 2 * (stride > 1)
-        fetch = store.get if keeps_all else store.take
-        # On disk, an anchor and a run of the last step would each be one more state in memory.
-        compares = (store.in_memory or stepper.has_doubted) and not (keeps_all and top == near)
-        for n in range(top, near - 1, -stride):
-            try:
-                if n not in store.sizes or (state := fetch(n)) is None:
-                    state = _recomputed(replay, range(wanted.start, n + 1, stride), anchor)
-                if n == top and stride == 1 and (compares or not is_probed):
-                    # The copy is the one to keep: `state` may be a buffer of the step's own.
-                    cursor, state = Cursor(n, state, anchor), replay.states.copy(state)
-                    _run_last_step(replay, near, cursor)
-                    del cursor
-                    is_probed = True
-            except ReversalError:
-                replay.planner.drop_between(near, top + 1)
-                raise
-            if n - stride < near and compares:
-                anchor = None
-                anchor = n, replay.states.copy(state)
-            yield n, state, stepper.noise.at(n)
-            del state
-        top = n - stride
+    elif stop > replay.checker.frontier:
+        goal = WayBack(wanted.start, wanted[-1], wanted.step)
+        replay.hold_if_furthest(replay.move(replay.resume(), stop, goal))
 
 
-def _run_last_step(replay: Replay, near: int, cursor: Cursor) -> None:
-    replay.stepper.advance(cursor, cursor.n + 1)
-    if cursor.doubted == cursor.n:
-        replay.stepper.confirm(cursor, near)
+def _fetch(
+    replay: Replay, wanted: range, anchor: Anchor, run_again_from: int
+) -> tuple[list[Any], int]:
+    """Return a list of the last wanted state, and the state from which steps have run again."""
+    store, top = replay.store, wanted[-1]
+    if (state := store.get(top)) is not None:
+        if top < run_again_from:
+            _run_again(replay, top, top + 1, anchor)
+        return [state], top
+    if not (is_parked := replay.is_parked_at(top)):
+        replay.drop(replay.planner().before_recomputing(wanted))
+    since, goal = top if is_parked else store.latest(top), WayBack(wanted.start, top, wanted.step)
+    cursor = replay.move(replay.resume(anchor), top, goal, anchor=anchor)
+    if top < run_again_from:
+        state = replay.states.copy(cursor.state)
+        replay.run_through(cursor, top + 1)
+        return [state], since
+    holder, cursor.state = [cursor.state], None
+    return [replay.states.released(holder)], since
 
 
-def _recomputed(replay: Replay, wanted: range, anchor: tuple[int, Any] | None) -> Any:
-    """Return the last wanted state, and keep some of the others on the way to it."""
-    store, top, stride = replay.store, wanted[-1], wanted.step
-    length = (top - max(store.latest(top), wanted.start)) // stride + 1
-    if not replay.is_parked_at(top) and (free := replay.planner.free(top)) < length - 1:
-        later = bisect_right(store.numbers, top)
-        for n in store.numbers[later : later + length - 1 - free]:
-            store.drop(n)
-        # Look-ups, or states that grew, may have taken the room that this way back counted on.
-        repeats = schedule.repeats_for(length, max(replay.planner.free(top), 0) + 1)
-        if repeats > schedule.repeats_for(len(wanted), replay.planner.cells()) + 1:
-            replay.planner.drop_for_way_back(wanted)
-    cursor = replay.cursor_before(top)
-    cursor.anchor, cursor.stop = anchor, -1
-    if stride == 1 and cursor.n >= wanted.start and top - cursor.n <= replay.planner.free(top) + 1:
-        replay.stepper.call_step(cursor, top, replay.planner.keeper())  # most states come this way
-    else:
-        replay.move(cursor, top, replay.planner.for_way_back(wanted.start, top, stride))
-    return cursor.state
+def _run_again(replay: Replay, near: int, far: int, anchor: Anchor) -> None:
+    if near < far:
+        replay.run_through(replay.move(None, near, None, anchor=anchor), far)
 
 
-def _undoing(replay: Replay, undo: Step, start: int, stop: int) -> Iterator[Visit]:
-    """Go back from one checkpoint to the next, and compare there."""
-    if start > stop:
+def stretches(replay: Replay, start: int, stop: int, *, reruns: bool) -> Iterator[Stretch]:
+    """Yield the stretches that make up the steps of ``range(start, stop)``, last first.
+
+    Whoever runs the steps of a stretch must give its last state to `confirm_end`.
+    """
+    stride = stride_for(replay, start, stop)
+    if stride == 1:
+        yield from single_steps(recomputed(replay, range(start, stop), reruns=reruns), start, stop)
         return
-    stepper, marks, last = replay.stepper, [replay.first], replay.finish()
-    plan = replay.planner.evenly(1)
-    while marks[-1] < stop:
-        marks.append(min(plan.stop_after(marks[-1]), last))
-    far = marks.pop()
-    far_state = _exact(replay, far) if far > start else None
-    while far > start:
-        near, state = marks.pop(), replay.states.copy(far_state)
-        for n in range(far - 1, near - 1, -1):
-            try:
-                state = undo(state, stepper.noise.at(n), n)
-            except Exception as error:
-                messages.note_step(error, "undo", n)
-                raise
-            if state is None:
-                raise messages.returned_none("undo", n)
-            if n == near:
-                kept = _exact(replay, near)
-                if difference := stepper.difference(state, kept, far_state):
-                    steps = messages.steps_between(near, far)
-                    raise ReversalError(
-                        f"after undoing {steps}, {difference}. {messages.NOT_UNDONE}"
-                    )
-                state = far_state = kept
-            if start <= n < stop:
-                yield n, replay.states.copy(state), stepper.noise.at(n)
-        far = near
+    bottom = stretch_start(replay.first, max(start, replay.first + 1) + stride - 1, stride)
+    far, anchor = stop, None
+    nears = range(bottom, stop, stride)
+    for near, state in zip(reversed(nears), recomputed(replay, nears), strict=True):
+        held = near, replay.states.copy(state)
+        yield Stretch(near, far, state, anchor)
+        far, anchor = near, held
+    for near in (max(start, replay.first + 1), start):  # the first step is a stretch of its own
+        if near < far:
+            yield Stretch(near, far, replay.move(None, near, None).state, anchor)
+            far, anchor = near, None
 
 
-def _exact(replay: Replay, n: int) -> Any:
-    """Return state n, which is not to be changed, and leave the checkpoints as they are."""
-    if replay.store.has(n) and (state := replay.store.look(n)) is not None:
-        return state
-    replay.move_checked(cursor := replay.cursor_before(n), n, KEEP_NONE)
-    return replay.states.copy(cursor.state)
+def single_steps(states: Iterator[Any], start: int, stop: int) -> Iterator[Stretch]:
+    """Return a stretch of one step for each of the states of ``range(start, stop)``, last first."""
+    return map(Stretch, range(stop - 1, start - 1, -1), range(stop, start, -1), states)
+
+
+def stride_for(replay: Replay, start: int, stop: int) -> int:
+    """Make the first pass for a way back, and return the stride that the runner then has."""
+    runner, store = replay.runner, replay.store
+    if start < stop:
+        top = max(stretch_start(replay.first, stop - 1, runner.stride), start)
+        reach(replay, range(start, top + 1, runner.stride), stop)
+        spacing = replay.planner().spacing(1, stop)
+        if runner.wants_a_sample(stop - start, spacing) and store.furthest > replay.first:
+            runner.prepare(store.look(store.furthest))
+            runner.wants_a_sample(0, spacing)
+    return runner.stride
+
+
+def confirm_end(replay: Replay, stretch: Stretch, state: Any) -> None:
+    """Hold the last state of a stretch to the first pass."""
+    cursor = Cursor(stretch.far, state, stretch.anchor)
+    cursor.verified = stretch.near
+    replay.checker.confirm_result(cursor)
+
+
+def states_in(replay: Replay, stretch: Stretch) -> Iterator[Any]:
+    """Yield the state before each step of a stretch, last first."""
+    near, far, state, _ = stretch
+    if far == near + 1:
+        return iter([state])
+    if states := replay.runner.collect(state, near, far):
+        confirm_end(replay, stretch, states.pop())
+        return reversed(states)
+    return recomputed(replay, range(near, far), reruns=True)
+
+
+def backwards(replay: Replay, start: int, stop: int, *, reruns: bool = True) -> Iterator[Any]:
+    """Yield the states of ``range(start, stop)``, last first."""
+    if stride_for(replay, start, stop) == 1:
+        return recomputed(replay, range(start, stop), reruns=reruns)
+    each_stretch = stretches(replay, start, stop, reruns=reruns)
+    return chain.from_iterable(map(partial(states_in, replay), each_stretch))
+
+
+def states_of(replay: Replay, numbers: range) -> Iterator[Any]:
+    """Yield the states of any rising range, last first."""
+    if numbers.step > 1:
+        yield from recomputed(replay, numbers)
+    elif numbers:  # The run may have no step from the last of them.
+        reach(replay, numbers, top := numbers[-1])
+        yield replay.state_at(top)
+        yield from backwards(replay, numbers.start, top, reruns=False)

@@ -1,12 +1,11 @@
 """The generator for each step."""
 
-import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from .._core.source import source_of
-from .._generators.generator import Branches, ReversibleGenerator, default_rng
+from .._generators.generator import Branches, ReversibleGenerator, copy_of_branch, default_rng
 
 SPARES = 4
 
@@ -18,7 +17,7 @@ def root_from(seed: Any) -> Iterator[ReversibleGenerator]:
         raise TypeError("a run takes one branch as its seed, not many: use b[i]")
     parent = seed if isinstance(seed, Branches) else default_rng(seed)
     # A copy, which no checking() block watches: the comparison of states does its work.
-    root = copy.deepcopy(parent.branch())
+    root = copy_of_branch(parent.branch())
     try:
         yield root
     except BaseException:
@@ -45,3 +44,7 @@ class Noise:
             noise = self.root.branch_at(n)
             self.spares[:] = noise, *self.spares[: SPARES - 1]
         return noise
+
+    def with_number(self, state: Any, n: int) -> tuple[int, Any, ReversibleGenerator]:
+        """Return what `Trajectory.backwards` yields for step n."""
+        return n, state, self.spare_at(self.spares, n) or self.at(n)

@@ -1,20 +1,47 @@
-"""Gets any state from the latest kept one before it, and keeps others on the way.
+"""Gets any state from the latest held one before it, by obeying the actions of a plan.
 
-The checkpoints are a cache: any but the start may be missing, and only speed depends on which.
+It alone owns working copies, and it hands out only states that the checker has confirmed. Any
+checkpoint but the start may be missing, and only speed depends on which.
 """
 
-from __future__ import annotations
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import nullcontext
+from time import perf_counter
+from typing import Any, NamedTuple
 
-from collections.abc import Iterator
-from typing import Any
+from .checker import Checker, Each
+from .findings import Findings
+from .meter import Stats
+from .plans import (
+    FOR_LOOK_UPS,
+    Action,
+    Drop,
+    Extent,
+    Goal,
+    Keep,
+    Load,
+    Park,
+    Planner,
+    RunTo,
+    WholePass,
+)
+from .runner import Cursor, Runner
+from .schedule import ENDLESS, Limits
+from .store import Checkpoint, Store
+from .watches import Recorder, Watch
 
-from .._errors import ReversalError
-from .._generators.generator import ReversibleGenerator
-from . import schedule
-from .compiling import Compiler
-from .planning import Plan, Planner
-from .stepping import Cursor, Model, Stepper
-from .store import Store
+SECONDS_IN_A_CALL = 0.1  # after which a runner pauses, for the watches and the progress bar
+
+
+class Parked(NamedTuple):
+    """A working copy that waits while other code runs.
+
+    A step may return a buffer of its own, which any later call writes over. So it is sealed with
+    its fingerprint, and is used again only if it still has that.
+    """
+
+    cursor: Cursor
+    seal: int
 
 
 class Replay:
@@ -22,144 +49,302 @@ class Replay:
 
     def __init__(
         self,
-        model: Model,
-        root: ReversibleGenerator,
+        runner: Runner,
         store: Store,
-        checkpoints: int | None,
-        memory: int | None,
+        checker: Checker,
+        findings: Findings,
+        limits: Limits,
+        watches: Sequence[Watch] = (),
+        recorder: Recorder | None = None,
     ) -> None:
-        self.stepper, self.store, self.states = Stepper(model, root, store), store, store.states
-        self.first, self.planner = store.first, Planner(self.stepper, checkpoints, memory)
-        self.compiler = Compiler(self.stepper, checkpoints)
-        self._parked: tuple[Cursor, int] | None = None  # a working copy, and its fingerprint
+        self.runner, self.store, self.checker, self.findings = runner, store, checker, findings
+        self.states, self.first, self._limits = store.states, store.first, limits
+        self._watches, self.recorder = watches, recorder or Recorder()
+        self._parked: Parked | None = None  # where the last look-up ended
         self._looked_at = -1
-        self._confirmed = range(0)  # that of the last look-up's cursor
+        self._step_has_a_buffer = False  # once a seal has been broken
+        self._has_finished = False
+        self._planner_for: tuple[Any, Any] = None, None  # the last, after what it was made from
 
-    def move(self, cursor: Cursor, target: int, plan: Plan) -> None:
-        """Move a cursor to `target`, or to the last state if that comes first."""
-        stepper, store = self.stepper, self.store
-        while (n := cursor.n) < target:
-            if (n >= stepper.searched and stepper.ends_at(n, cursor.state)) or n == stepper.last:
-                break
-            if n >= cursor.stop:
-                if n == cursor.stop and n not in store.sizes:
-                    self._keep(cursor, plan)
-                cursor.stop = plan.stop_after(n)
-                if stepper.last is None:
-                    self.compiler.consider(min(cursor.stop, target) - n)
-            stepper.advance(cursor, min(cursor.stop, target))
-        if (n := cursor.n) == stepper.model.limit:
-            stepper.ends_at(n, cursor.state)
-        if n == stepper.last and store.furthest != n:
-            store.set_furthest(n, cursor.state)
+    def planner(self, *, is_opening: bool = False) -> Planner:
+        """Return the planner for the run as it stands.
 
-    def _keep(self, cursor: Cursor, plan: Plan) -> None:
-        n, store = cursor.n, self.store
-        if n == plan.top and self.planner.free(n) < 1:
-            return self._park(Cursor(n, self.states.copy(cursor.state)))
-        packed, size = store.pack(cursor.state)
-        if not self.planner.room().fits(len(store.numbers) + 1, store.used + size):
-            self.planner.make_room(1, size, plan.spacing(n))
-        return store.add(n, packed, size)
+        A state that may lie beyond the end is dropped only if an opening must meet a smaller room.
+        """
+        model, last = self.runner.model, self.findings.last
+        length = (self.checker.frontier if last is None else last) - self.first
+        known_up_to = ENDLESS if is_opening else self.findings.searched
+        facts = length, known_up_to, last, self.runner.stride, self.store.largest
+        if facts != self._planner_for[0]:
+            extent = Extent(*facts[:4], model.until is not None, model.undo is not None)
+            self._planner_for = facts, Planner(self.store, self._limits, extent)
+        planner: Planner = self._planner_for[1]
+        return planner
 
-    def _park(self, cursor: Cursor) -> None:
-        self._parked = cursor, self.states.fingerprint(cursor.state)
+    def stats(self) -> Stats:
+        """Return what has been done so far."""
+        runner, (copies, checks) = self.runner, self.states.seconds
+        seconds = {"steps": runner.meter.seconds, "copies": copies, "checks": checks}
+        why = runner.why_not_compiled
+        remarks = (
+            self.recorder.remark,
+            why and f"not {'always ' * runner.is_compiled}compiled: {why}",
+        )
+        return Stats(
+            runner.meter.steps_run,
+            *self.store.totals(),
+            runner.is_compiled,
+            seconds | {"disk": self.store.seconds_on_disk},
+            tuple(filter(None, remarks)),
+        )
+
+    # ---- Obeying a plan ----
+
+    def move(
+        self,
+        cursor: Cursor | None,
+        target: int,
+        goal: Goal,
+        *,
+        anchor: tuple[int, Any] | None = None,
+        wanted: Iterable[int] = (),
+        via: int = ENDLESS,
+    ) -> Cursor:
+        """Return a confirmed cursor at `target`, or at the last state if that comes first.
+
+        The cursor that is given is used if it is on the way. The way passes state `via`. `wanted`
+        are the states that are likely to be asked for next.
+        """
+        findings, certain = self.findings, self.findings.progress
+        base = min(target, certain.searched, via)
+        if cursor and not self.store.latest(base) <= cursor.n <= base:
+            self.hold_if_furthest(cursor)
+            cursor.state, cursor = None, None  # before the next is loaded
+        try:
+            since = -1  # the first state that may still be kept
+            while not cursor or cursor.n not in (target, findings.last):
+                for action in self._next_actions(cursor, target if cursor else base, since, goal):
+                    cursor = self._obey(action, cursor, target, anchor)
+                    if cursor and isinstance(action, Keep | Park):
+                        since = cursor.n + 1
+            if cursor.n == findings.last:
+                findings.look_at(cursor.n, cursor.state)
+            self.checker.confirm(cursor, wanted)
+        except BaseException:
+            findings.forget_after(cursor.verified if cursor else -1, certain)
+            raise
+        if cursor.n == findings.last:
+            self._end_at(cursor)
+        return cursor
+
+    def _next_actions(
+        self, cursor: Cursor | None, target: int, since: int, goal: Goal
+    ) -> list[Action]:
+        if cursor is None:
+            return self.planner().towards(target, None, since, goal)
+        if cursor.n < target <= cursor.clear_until:  # which saves an iterator from planning anew
+            return [RunTo(cursor.clear_until)]
+        planner = self.planner()
+        steps = 0 if self.findings.last is None else target - cursor.n
+        if self.runner.wants_a_sample(steps, planner.spacing(1, cursor.n)):
+            if cursor.n == self.first:
+                return [RunTo(self.first + 1)]
+            self.runner.prepare(cursor.state)
+            return []
+        return planner.towards(target, cursor.n, max(since, cursor.n), goal)
+
+    def _obey(
+        self, action: Action, cursor: Cursor | None, target: int, anchor: tuple[int, Any] | None
+    ) -> Cursor | None:
+        if isinstance(action, Load):
+            state = self.store.get(action.n)
+            return None if state is None else Cursor(action.n, state, anchor)
+        assert cursor is not None
+        if isinstance(action, RunTo):
+            cursor.clear_until = action.n
+            self._run(cursor, min(action.n, target))
+        elif cursor.n == self.findings.last:
+            pass
+        elif isinstance(action, Keep):
+            self._keep(cursor, action)
+        else:
+            self.checker.confirm(cursor)
+            self._parked = self.park(Cursor(cursor.n, self.states.copy(cursor.state)))
+        return cursor
+
+    def drop(self, action: Drop) -> None:
+        """Let checkpoints go."""
+        for n in action.numbers:
+            self.store.drop(n)
+
+    def _run(self, cursor: Cursor, stop: int, each: Each | None = None) -> None:
+        checker, findings, meter = self.checker, self.findings, self.runner.meter
+        while cursor.n < stop and cursor.n != findings.last:
+            n, watches = cursor.n, self._watches if cursor.n >= checker.frontier else ()
+            is_news = n >= checker.frontier or findings.wants_any_of(n, stop)
+            if n >= checker.frontier:
+                checker.confirm(cursor)
+            if is_news:
+                self.recorder.begin()
+            for watch in watches:
+                watch.before_steps(cursor)
+            deadline = perf_counter() + SECONDS_IN_A_CALL if is_news or meter.shows_progress else 0
+            checker.advance(cursor, stop, findings, each, deadline)
+            meter.moved(cursor.n - n)
+            for watch in watches:
+                watch.after_steps(cursor)
+            if is_news and self.recorder.is_due():
+                checker.confirm(cursor)
+                self.recorder.save_progress(cursor.n, cursor.state)
+
+    def run_through(self, cursor: Cursor, stop: int) -> None:
+        """Run each step up to state `stop` again, only to see that it gives what it gave."""
+        self._run(cursor, stop)
+        self.checker.confirm(cursor)
+
+    def _keep(self, cursor: Cursor, action: Keep) -> None:
+        """Keep some states. The copies of all but the last wait until the last is confirmed."""
+        store, numbers, copy = self.store, action.numbers, self.states.copy_and_measure
+        waiting: list[Checkpoint] = []
+        if len(numbers) > 1:
+            (count, used), room, last = store.totals(), self.planner().room, numbers[-1]
+            free_bytes = room.memory - used if count + len(numbers) > room.least else ENDLESS
+
+            gap = numbers.step
+
+            def wait(n: int, state: Any) -> int:
+                nonlocal free_bytes
+                if n < last and free_bytes > 0 and (gap == 1 or n in numbers):
+                    held, size = copy(state)
+                    if (free_bytes := free_bytes - size) >= 0:
+                        waiting.append((n, size, held))
+                return n + 1 if gap == 1 else n + gap - (n - last) % gap
+
+            if store.checkpoint_before(cursor.n)[0] != cursor.n:
+                wait(cursor.n, cursor.state)
+            self._run(cursor, last, wait)
+        self.checker.confirm(cursor)
+        store.add_copies(waiting)
+        if cursor.n == numbers[-1] and store.checkpoint_before(cursor.n)[0] != cursor.n:
+            packed = store.pack(cursor.state, is_lasting=action.is_lasting)
+            if thinning := self.planner().make_room(1, packed.size, action.spacing):
+                self.drop(thinning)
+                if action.is_lasting:
+                    self.recorder.save_notes()
+                store.add(cursor.n, packed)
+
+    def _end_at(self, cursor: Cursor) -> None:
+        if not self._has_finished or self.store.furthest != cursor.n:
+            for watch in self._watches:
+                watch.at_the_end(cursor)
+            self.store.hide_after(cursor.n)
+            self.recorder.save_notes()
+            self.store.set_furthest(cursor.n, cursor.state)
+            self._has_finished = True
+
+    # ---- Working copies ----
+
+    def park(self, cursor: Cursor) -> Parked:
+        """Seal a confirmed cursor, so that it can wait."""
+        if self._step_has_a_buffer:
+            cursor.state = self.states.copy(cursor.state)
+        mark = 0 if self.checker.allows_rounding else self.checker.marks.get(cursor.n)
+        is_marked = mark and cursor.n != self.findings.last  # where `until` may have changed it
+        return Parked(cursor, mark if is_marked else self._seal_of(cursor))
+
+    def _seal_of(self, cursor: Cursor) -> int:
+        return self.states.short_fingerprint(cursor.state)
+
+    def _unpark(self, parked: Parked | None) -> Cursor | None:
+        if parked and self._seal_of(parked.cursor) != parked.seal:
+            self._step_has_a_buffer = True
+            return None
+        return parked and parked.cursor
+
+    def resume(self, anchor: tuple[int, Any] | None = None) -> Cursor | None:
+        """Return the cursor with which the last look-up or pass ended, if it is still good."""
+        parked, self._parked = self._parked, None
+        if cursor := self._unpark(parked):
+            cursor.clear_until, cursor.anchor = cursor.n, anchor
+        return cursor
 
     def is_parked_at(self, n: int) -> bool:
         """Say whether state n is at hand as a working copy."""
-        return self._parked is not None and self._parked[0].n == n
+        return self._parked is not None and self._parked.cursor.n == n
 
-    def cursor_before(self, n: int) -> Cursor:
-        """Return the parked cursor if that is nearest, and otherwise a copy of a held state."""
-        parked, self._parked = self._parked, None
-        # A step may return a buffer of its own, which a later call will have written over.
-        if parked and self.states.fingerprint(parked[0].state) == parked[1]:
-            cursor = parked[0]
-            if self.store.latest(n) <= cursor.n <= n:
-                return cursor
-            if cursor.n == self.stepper.reached > self.store.furthest:
-                self.store.set_furthest(cursor.n, cursor.state)
-            del cursor
-        del parked
-        return self.stepper.cursor_before(n)
+    def hold_if_furthest(self, cursor: Cursor) -> None:
+        """Hold a cursor's state if the first pass would have to go on from there."""
+        if cursor.n == self.checker.frontier > self.store.furthest:
+            self.recorder.save_notes()
+            self.store.set_furthest(cursor.n, cursor.state)
 
-    def move_checked(self, cursor: Cursor, target: int, plan: Plan) -> None:
-        """Move a cursor, and compare at the next checkpoint if no fingerprint vouches for it."""
-        since = cursor.n
-        try:
-            self.move(cursor, target, plan)
-            if cursor.doubted == cursor.n > since and cursor.n not in cursor.confirmed:
-                cursor.confirmed = range(since, self.stepper.confirm(cursor, since) + 1)
-        except ReversalError:
-            self.planner.drop_between(since, target)
-            raise
+    # ---- Requests ----
+
+    def _move_with_bar(self, target: int, goal: Goal, **options: Any) -> Cursor:
+        meter, last = self.runner.meter, self.findings.last
+        bar: Any = nullcontext()
+        if meter.shows_progress:
+            base = min(target, self.findings.progress.searched, options.get("via", ENDLESS))
+            start = self.store.latest(base)
+            start = (
+                max(start, self._parked.cursor.n)
+                if self._parked and self._parked.cursor.n <= base
+                else start
+            )
+            total = None if last is None and target == ENDLESS - 1 else target - start
+            bar = meter.forwards(total, is_a_pass=isinstance(goal, WholePass))
+        with bar:
+            return self.move(self.resume(), target, goal, **options)
 
     def finish(self) -> int:
         """Run to the end if that has not been done, and return the number of the last state."""
-        stepper = self.stepper
-        if stepper.last is None or not self.store.has(stepper.last):
-            limit = stepper.model.limit if stepper.last is None else stepper.last
-            cursor = self.cursor_before(limit)
-            self.compiler.consider(0 if stepper.last is None else limit - cursor.n)
-            cursor.stop = -1
-            self.move_checked(cursor, limit, self.planner.for_whole_pass())
-        assert stepper.last is not None
-        return stepper.last
+        if (last := self.findings.last) is None or self.store.latest(last) != last:
+            limit = self.runner.model.limit if last is None else last
+            last = self._move_with_bar(limit, WholePass()).n
+        return last
+
+    def observed(self) -> Any:
+        """Return the rows of `observe`, from another pass if the first did not make them."""
+        rows, last = self.findings.rows, self.findings.last
+        assert rows is not None
+        if last is None or rows.next <= last:
+            limit = self.runner.model.limit if last is None else last
+            last = self._move_with_bar(limit, WholePass(), via=rows.next).n
+            self.recorder.save_notes()
+        return rows.stacked(last)
 
     def last_up_to(self, n: int) -> int:
         """Return n, or the number of the last state if that is less. It runs no further than n."""
-        stepper, n = self.stepper, min(n, self.stepper.model.limit)
-        if stepper.last is None and n > stepper.searched:
-            self._park(self._look_up(n))
-        return n if stepper.last is None else min(n, stepper.last)
+        n = min(n, self.runner.model.limit)
+        if n > self.findings.progress.searched:
+            self._parked = self.park(self._move_with_bar(n, FOR_LOOK_UPS))
+        return n if self.findings.last is None else min(n, self.findings.last)
 
     def state_at(self, n: int) -> Any:
         """Return a copy of state n, which the run must have."""
-        previous, self._looked_at = self._looked_at, n
-        if n == self.stepper.last:
+        stride, self._looked_at = n - self._looked_at, n
+        if n == self.findings.last:
             self.finish()
-        if self.store.has(n) and (state := self.store.get(n)) is not None:
+        if (state := self.store.get(n)) is not None:
             return state
-        cursor = self._look_up(n, previous - n)
-        self._park(cursor)
-        return self.states.copy(cursor.state)
-
-    def _look_up(self, n: int, stride: int = 0) -> Cursor:
-        """Half of the room is spread over the run. The rest serves whoever is walking backwards."""
-        cursor = self.cursor_before(n)
-        self.compiler.consider(n - cursor.n if self.stepper.last is not None else 0)
-        plan = self.planner.evenly(2)
-        cursor.stop = plan.stop_after(cursor.n - 1) if cursor.n > self.first else -1
-        if 0 < stride < (spacing := plan.spacing(n)):
-            cursor.confirmed = self._confirmed
-            cell = n - (n - self.first) % spacing
-            if cursor.n < cell:
-                self.move_checked(cursor, cell + 1 if cell < n else cell, plan)
-            for other in schedule.to_drop_for_spacing(self.store.numbers, spacing):
-                if not cell <= other <= n:
-                    self.store.drop(other)
-            plan, cursor.stop = self.planner.for_way_back(self.first, n, stride), -1
-        self.move_checked(cursor, n, plan)
-        self._confirmed = cursor.confirmed
-        return cursor
+        goal, drop = self.planner().goal_of_a_look_up(n, -stride)
+        self.drop(drop)
+        cursor = self._move_with_bar(n, goal, wanted=range(n, ENDLESS) if stride == 1 else ())
+        state = self.states.copy(cursor.state)
+        self._parked = self.park(cursor)
+        return state
 
     def forwards(self, numbers: range) -> Iterator[Any]:
         """Yield copies of these states, as far as the run goes."""
-        stepper, store, cursor = self.stepper, self.store, None
-        is_whole = numbers.step == 1 and numbers.stop > stepper.model.limit
-        if numbers and stepper.last is not None:
-            self.compiler.consider(0 if numbers.step == 1 else numbers[-1] - numbers.start)
-        plan = self.planner.for_whole_pass() if is_whole else self.planner.evenly(2)
+        is_whole = numbers.step == 1 and numbers.stop > self.runner.model.limit
+        goal, parked = WholePass() if is_whole else FOR_LOOK_UPS, None
         for n in numbers:
-            if cursor and stepper.ends_at(cursor.n, cursor.state):
-                return self.move(cursor, n, plan)
-            if stepper.last is not None and n > stepper.last:
-                return None
-            if cursor is None or store.latest(n) > cursor.n:
-                cursor = None  # which lets its state go before the next is copied
-                cursor = stepper.cursor_before(n)
-            self.move_checked(cursor, n, plan)
+            if self.findings.last is not None and n > self.findings.last:
+                return
+            cursor, parked = self._unpark(parked), None
+            cursor = self.move(cursor, n, goal, wanted=range(n, numbers.stop, numbers.step))
             if cursor.n < n:
-                return None
-            yield self.states.copy(cursor.state)
-        return None
+                return
+            copies = [self.states.copy(cursor.state)]
+            parked = self.park(cursor)
+            yield copies.pop()

@@ -36,11 +36,22 @@ class Room(NamedTuple):
         return max(self.least, min(self.most, count + (self.memory - used) // size))
 
 
-def room_for(checkpoints: int | None, memory: int | None, steps: int) -> Room:
-    """Return the room of a run. With 2 sqrt(N) states for N steps, each step runs about twice."""
-    if checkpoints is None and memory is None:
-        return Room(DEFAULT_LEAST, 2 * isqrt(steps) + 2, DEFAULT_BYTES)
-    return Room(2, checkpoints or ENDLESS, ENDLESS if memory is None else memory)
+class Limits(NamedTuple):
+    """What the user asked for: the most states, and the most bytes. Either may be None."""
+
+    checkpoints: int | None
+    memory: int | None
+    is_on_disk: bool = False
+
+    def room_for(self, steps: int) -> Room:
+        """Return the room of a run. With 2 sqrt(N) states for N steps, each runs about twice."""
+        usual = 2 * isqrt(steps) + 2
+        if self.checkpoints is None and self.memory is None:
+            # A file is too slow to write for it to be worth keeping more than that.
+            least = min(DEFAULT_LEAST, usual) if self.is_on_disk else DEFAULT_LEAST
+            return Room(least, usual, DEFAULT_BYTES)
+        most = self.checkpoints or (usual if self.is_on_disk else ENDLESS)
+        return Room(2, most, ENDLESS if self.memory is None else self.memory)
 
 
 # ---- For a way back ----

@@ -1,118 +1,55 @@
-"""`Trajectory.sweep`: carrying a value back through a run, and saving it on the way."""
+"""`Trajectory.sweep`: carrying a value back through a run."""
 
-import warnings
-from collections.abc import Callable
-from time import monotonic
-from typing import Any, TypeAlias
+from collections.abc import Iterator
+from typing import Any
 
-from .._arguments import caller_level
-from .._errors import AnotherRunError
-from .._generators.generator import ReversibleGenerator
-from . import messages
-from .disk.directory import DirectoryStore
-from .going_back import check_stretch, states_in, stretches_backwards
+from . import going_back, messages
+from .going_back import Stretch
 from .replay import Replay
-
-Back: TypeAlias = Callable[[Any, Any, ReversibleGenerator, int], Any]
-
-SECONDS_BETWEEN_SAVES = 1.0
-WORK_PER_SAVE = 10  # saving takes at most one part in so many of the time
+from .runner import Back
+from .undoing import undone
 
 
-def swept(replay: Replay, back: Back, carry: Any, start: int, stop: int) -> Any:
+def stretches_to_sweep(replay: Replay, start: int, stop: int) -> Iterator[Stretch]:
+    """Yield the stretches that make up the steps of ``range(start, stop)``, last first."""
+    if replay.runner.model.undo is None:
+        stretches = going_back.stretches(replay, start, stop, reruns=True)
+    else:
+        stretches = going_back.single_steps(undone(replay, start, stop), start, stop)
+    meter = replay.runner.meter
+    return meter.through(stretches, "backwards", stop - start, lambda each: each.far - each.near)
+
+
+def sweep(replay: Replay, back: Back, carry: Any, start: int, stop: int) -> Any:
     """Return the carry after the steps of ``reversed(range(start, stop))``."""
-    for near, far, state in stretches_backwards(replay, start, stop):
-        if far == near + 1:  # as all are, unless they are compiled
-            carry = _call(replay, back, carry, state, near)
-        else:
-            carry = _through_stretch(replay, back, carry, near, far, state)
-        del state
+    for stretch in stretches_to_sweep(replay, start, stop):
+        carry = sweep_stretch(replay, back, carry, stretch)
+        del stretch
     return carry
 
 
-def _call(replay: Replay, back: Back, carry: Any, state: Any, n: int) -> Any:
-    try:
-        return back(carry, state, replay.stepper.noise.at(n), n)
-    except Exception as error:
-        messages.note_step(error, "back", n)
-        raise
-
-
-def _through_stretch(
-    replay: Replay, back: Back, carry: Any, near: int, far: int, state: Any
-) -> Any:
-    compiled = replay.stepper.compiled
-    if (
-        far > near + 1
-        and compiled
-        and compiled.takes(state)
-        and compiled.takes_back(back, carry, state)
-    ):
-        if result := compiled.sweep(back, carry, state, near, far):
-            check_stretch(replay, near, far, result[1])
-            return result[0]
-        compiled = None
-    for n, each, _ in states_in(replay, near, far, state):
-        carry = _call(replay, back, carry, each, n)
+def sweep_stretch(replay: Replay, back: Back, carry: Any, stretch: Stretch) -> Any:
+    """Return the carry after the steps of one stretch."""
+    near, far, state, _ = stretch
+    if far == near + 1:  # as all are, unless they are compiled
+        return _call_back(replay, back, carry, state, near)
+    if result := replay.runner.sweep(back, carry, state, near, far):
+        going_back.confirm_end(replay, stretch, result[1])
+        return result[0]
+    for n, each in zip(range(far - 1, -1, -1), going_back.states_in(replay, stretch), strict=False):
+        after = replay.states.copy(each) if n == far - 1 else None
+        carry = _call_back(replay, back, carry, each, n)
         # The caller's first carry may be of another type than the later ones, as 0 is for floats.
-        if (
-            n == far - 1 > near + 1
-            and compiled
-            and compiled.takes(state)
-            and compiled.takes_back(back, carry, state)
-        ):
-            return _through_stretch(replay, back, carry, near, n, state)
+        if n == far - 1 > near and (result := replay.runner.sweep(back, carry, state, near, n)):
+            going_back.confirm_end(replay, Stretch(near, n, state, (n, after)), result[1])
+            return result[0]
     return carry
 
 
-def swept_on_disk(
-    replay: Replay, store: DirectoryStore, number: int, back: Back, carry: Any, stop: int
-) -> Any:
-    """Do a whole sweep, or what is left of it. `number` counts the sweeps that were finished."""
-    states = replay.states
-    beginning = stop, states.whole_fingerprint(carry)
-    saved = store.read_carry(number)
-    if saved is not None and saved["beginning"] == beginning:
-        carry, stop = _probed(replay, store, number, back, saved), saved["near"]
-    del saved
-    due = monotonic() + SECONDS_BETWEEN_SAVES
-    for near, far, state in stretches_backwards(replay, replay.first, stop):
-        # A save holds the carry before a call, and the fingerprint of the carry after it.
-        is_due = (began := monotonic()) >= due
-        before = states.copy(carry) if is_due else None
-        seconds = monotonic() - began
-        carry = _through_stretch(replay, back, carry, near, far, state)
-        del state
-        if is_due:
-            began, after = monotonic(), states.whole_fingerprint(carry)
-            record = {
-                "beginning": beginning,
-                "near": near,
-                "far": far,
-                "carry": before,
-                "after": after,
-            }
-            store.save_carry(number, record)
-            del record, before
-            seconds += monotonic() - began
-            due = monotonic() + max(SECONDS_BETWEEN_SAVES, WORK_PER_SAVE * seconds)
-    store.carry_path(number).unlink(missing_ok=True)
-    return carry
-
-
-def _probed(replay: Replay, store: DirectoryStore, number: int, back: Back, saved: Any) -> Any:
-    """Make the saved call of `back` again, and return its carry if that is what it was."""
-    states, near, far = replay.states, saved["near"], saved["far"]
-    carry = swept(replay, back, states.copy(saved["carry"]), near, far)
-    if (mark := states.whole_fingerprint(carry)) == saved["after"]:
-        return carry
-    again = swept(replay, back, saved["carry"], near, far)
-    if states.whole_fingerprint(again) == mark or replay.stepper.difference(again, carry, None):
-        raise AnotherRunError(
-            f"at {messages.steps_between(near, far)}, back gives another carry than it did in the "
-            "sweep that was interrupted. Either it has changed, or it depends on something besides "
-            f"its arguments. To begin the sweep afresh, delete {store.carry_path(number)}"
-        )
-    message = "back rounds differently each time, so it cannot be held to the interrupted sweep"
-    warnings.warn(message, RuntimeWarning, caller_level())
-    return carry
+def _call_back(replay: Replay, back: Back, carry: Any, state: Any, n: int) -> Any:
+    runner = replay.runner
+    try:
+        return back(carry, state, runner.noise.at(n), n, *runner.model.args)
+    except Exception as error:
+        messages.note_call(error, "back", n)
+        raise

@@ -11,25 +11,24 @@ import numpy as np
 from runs import drift, gather
 
 from rund_bitgen import Trajectory
-from rund_bitgen._trajectory import sweeps
-from rund_bitgen._trajectory.disk import files
+from rund_bitgen._trajectory.disk import carries, files
 
 STEPS = 40
 
 
 def main(directory, fatal):
-    events = []
+    os.environ.update(EVENTS="", FATAL=str(fatal))  # where they are no part of the program
 
     def event(kind):
-        events.append(kind)
-        if len(events) == fatal:
+        os.environ["EVENTS"] += f" {kind}"
+        if os.environ["EVENTS"].count(" ") == int(os.environ["FATAL"]):
             os.write(1, kind.encode())
             os.kill(os.getpid(), signal.SIGKILL)
 
-    def pieces(path, contents, *rest, replace=files.replace):
-        replace(path, (event("write") or piece for piece in contents), *rest)
+    def pieces(path, contents, *rest, replace=files.replace, **options):
+        replace(path, (event("write") or piece for piece in contents), *rest, **options)
 
-    files.replace, sweeps.SECONDS_BETWEEN_SAVES, sweeps.WORK_PER_SAVE = pieces, 0, 0
+    files.replace, carries.SECONDS_BETWEEN_SAVES, carries.WORK_PER_SAVE = pieces, 0, 0
     run = Trajectory(
         lambda *given: event("step") or drift(*given),
         np.zeros(2000),
@@ -39,7 +38,7 @@ def main(directory, fatal):
         directory=directory,
     )
     total = run.sweep(lambda *given: event("back") or gather(*given), run.end)
-    return total, events
+    return total, os.environ["EVENTS"].split()
 
 
 if __name__ == "__main__":

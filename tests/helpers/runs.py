@@ -1,5 +1,7 @@
 """What the tests of a Trajectory share. Its classes can be pickled, and imported by a child."""
 
+import contextlib
+import os
 import weakref
 from collections import deque
 
@@ -17,6 +19,25 @@ class Counted:
         return self.function(*arguments)
 
 
+def interrupt_at(n):
+    """Stand in for Ctrl-C. The step is in the environment, so that it is no part of the program."""
+    if os.environ.get("INTERRUPT_AT") == str(n):
+        raise KeyboardInterrupt
+
+
+@contextlib.contextmanager
+def interrupted_at(n):
+    os.environ["INTERRUPT_AT"] = str(n)
+    try:
+        yield
+    except KeyboardInterrupt:
+        pass
+    else:
+        raise AssertionError(f"nothing came to step {n}")
+    finally:
+        del os.environ["INTERRUPT_AT"]
+
+
 def walk(x, noise, n):
     return x + int(noise.integers(-9, 10)) * (n + 1)
 
@@ -27,6 +48,10 @@ def unwalk(x, noise, n):
 
 def drift(x, noise, n):
     return 0.9 * np.sin(x) + noise.normal(size=np.shape(x))
+
+
+def lengthen(x, noise, n):
+    return np.append(x, noise.random(50))
 
 
 def gather(total, x, noise, n):

@@ -18,7 +18,7 @@ from rund_bitgen import ReversalError, default_rng
 torch = pytest.importorskip("torch")
 from torch.utils._pytree import tree_leaves, tree_map  # noqa: E402
 
-from rund_bitgen._rollout import heap, run  # noqa: E402
+from rund_bitgen._rollout import blocks, heap  # noqa: E402
 from rund_bitgen.torch import rollout  # noqa: E402
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.xdist_group("torch")]
@@ -103,7 +103,7 @@ SHAPES = {
 def short_blocks():
     """Otherwise these tiny states would go through in one block."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(run, "GRAPH_BYTES", 60_000)
+        patch.setattr(blocks, "GRAPH_BYTES", 60_000)
         yield
 
 
@@ -194,7 +194,7 @@ class Noisy(torch.nn.Module):
 @pytest.mark.parametrize("graph_bytes", [1, 200_000, 10**9])
 @pytest.mark.parametrize("room", [None, 2])
 def test_dropout_and_buffers(room, graph_bytes, monkeypatch):
-    monkeypatch.setattr(run, "GRAPH_BYTES", graph_bytes)
+    monkeypatch.setattr(blocks, "GRAPH_BYTES", graph_bytes)
 
     def program(loop):
         model, start = Noisy(), torch.randn(8, 3).double()
@@ -270,13 +270,13 @@ def test_a_step_that_works_in_place_or_finds_a_force_by_autograd():
 def test_no_value_depends_on_the_blocks(monkeypatch):
     weights, ends, calls = torch.randn(40, 40, requires_grad=True), [], []
     for size in (1, 50_000, 10**9):
-        monkeypatch.setattr(run, "GRAPH_BYTES", size)
-        monkeypatch.setattr(run, "run_block", blocks := Counted(run.run_block))
+        monkeypatch.setattr(blocks, "GRAPH_BYTES", size)
+        monkeypatch.setattr(blocks, "entered", entered := Counted(blocks.entered))
         step = lambda x, noise, n: ((x @ weights).sin() + x.mean().sin() + 0j).real  # noqa: E731
         ends.append(rollout(step, torch.ones(40), 1, 100, params=[weights]))
-        calls.append(blocks.calls)
+        calls.append(entered.calls)
     assert all(torch.equal(end, plain(step, torch.ones(40), 1, 100)) for end in ends)
-    assert calls[0] == 102 > calls[1] > calls[2]
+    assert calls[0] == 100 > calls[1] > calls[2]
 
 
 @pytest.mark.parametrize("mode", [torch.no_grad, torch.inference_mode])
@@ -375,7 +375,7 @@ def test_an_error_in_a_step_leaves_the_buffers_and_has_its_number():
 @pytest.mark.parametrize(
     ("change", "error", "words"),
     [
-        ({"start": (torch.ones(1), 0.5)}, TypeError, "holds a float"),
+        ({"start": (torch.ones(1), {0.5})}, TypeError, "holds a set"),
         ({"start": np.ones(1)}, TypeError, "holds a ndarray"),
         ({"step": 3}, TypeError, "step must be a function"),
         ({"step": lambda x, noise, n: None}, TypeError, "returned None"),

@@ -23,7 +23,7 @@ from rund_bitgen import (
     Trajectory,
     default_rng,
 )
-from rund_bitgen._states import States
+from rund_bitgen._trajectory.disk.hash_of_format_1 import old_hash
 
 FROZEN = Path(__file__).parents[1] / "frozen"
 SAMPLES = json.loads((FROZEN / "states-v1.json").read_text())
@@ -95,7 +95,8 @@ def test_a_pickled_trajectory():
     """It is a fork at 3 of a run with the seed 7."""
     run = pickle.loads((FROZEN / "trajectory-v1.pkl").read_bytes())
     assert [*map(seen_of, run)] == plain_loop(frozen_step, frozen_start(), 7, 20, seen_of)[3:]
-    assert [*run.__getstate__().values()][-6:] == [10**6, None, 1e-5, ("kept",), None, {"rate": 2}]
+    names = "memory", "undo", "rtol", "shared", "tag", "args"
+    assert [*map(run.__getstate__().get, names)] == [10**6, None, 1e-5, ("kept",), {"rate": 2}, ()]
 
 
 def test_a_directory(tmp_path):
@@ -116,6 +117,6 @@ def test_saved_tables_and_tensors():
     array, tensor, other = run[0]
     array += 1
     assert (tensor.tolist(), other.tolist(), other.dtype) == ([2, 3], [1, 1], torch.bfloat16)
-    # Directories hold fingerprints, of these too.
+    # Directories of format 1 hold hashes, of these too.
     table = pd.DataFrame({"x": [0.5], "name": ["a"], "day": np.array([3], "M8[s]")}, index=[7])
-    assert [*map(States().whole_fingerprint, (table, other))] == [4268625221, 3328833562]
+    assert [*map(old_hash, (table, other))] == [4268625221, 3328833562]

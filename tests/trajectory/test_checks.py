@@ -247,7 +247,7 @@ def test_by_default_each_step_runs_about_twice(steps, known):
 def test_the_default_room_is_64_mb_and_at_least_32_states(size, most):
     run = Trajectory(lambda x, noise, n: x, np.zeros(size, np.uint8), 1, 2000)
     run.end
-    assert most - 1 <= len(run._opened.store.numbers) <= most
+    assert most - 1 <= run.stats.checkpoints <= most
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ import pytest
 from runs import plain_loop
 
 from rund_bitgen import ReversalError, Trajectory
-from rund_bitgen._trajectory import compiling, sweeps
+from rund_bitgen._trajectory import jitted_runner, sweeps
+from rund_bitgen._trajectory.disk import carries
 
 numba = pytest.importorskip("numba")
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.xdist_group("stretches")]
@@ -20,7 +21,7 @@ Pair = namedtuple("Pair", ["x", "count"])
 
 @pytest.fixture
 def eager(monkeypatch):
-    monkeypatch.setattr(compiling, "WORTH_COMPILING", 100)
+    monkeypatch.setattr(jitted_runner, "WORTH_COMPILING", 100)
 
 
 @numba.njit
@@ -60,10 +61,6 @@ def narrow(x, noise, n):
     return np.float32(x * x / 3 + noise.random() / 7)
 
 
-def is_compiled(run):
-    return run._opened.stepper.stride > 1
-
-
 def look(state):
     return [np.asarray(part).tobytes() for part in (state if isinstance(state, tuple) else [state])]
 
@@ -78,11 +75,11 @@ CASES = {
 
 @pytest.mark.parametrize("case", CASES)
 def test_the_states_are_those_of_pythons_route(case, eager, monkeypatch):
-    monkeypatch.setattr(compiling, "STRETCH_BYTES", 10**5)
+    monkeypatch.setattr(jitted_runner, "STRETCH_BYTES", 10**5)
     step, start, compiles = CASES[case]
     stored, run = plain_loop(step, start(), 1, 3001, look), Trajectory(step, start(), 1, 3001)
     assert [look(state) for _, state, _ in run.backwards()] == stored[-2::-1]
-    assert is_compiled(run) == compiles
+    assert run.stats.compiled == compiles
     assert [look(run[n]) for n in (2500, 1, 777, 776, 3001)] == [
         stored[n] for n in (2500, 1, 777, 776, 3001)
     ]
@@ -105,8 +102,10 @@ def test_a_sweep_is_that_of_pythons_route(step, start, back, carry, room, eager,
         return carry if isinstance(carry, tuple) else carry.copy()
 
     expected = Trajectory(lambda *given: step(*given), start, 1, 5000).sweep(back, fresh())
-    calls, call = [], sweeps._call
-    monkeypatch.setattr(sweeps, "_call", lambda *given: calls.append(given[-1]) or call(*given))
+    calls, call = [], sweeps._call_back
+    monkeypatch.setattr(
+        sweeps, "_call_back", lambda *given: calls.append(given[-1]) or call(*given)
+    )
     assert look(Trajectory(step, start, 1, 5000, checkpoints=room).sweep(back, fresh())) == look(
         expected
     )
@@ -119,17 +118,19 @@ def test_a_jitted_until_and_a_plain_one(eager):
     for until in (numba.njit(lambda x: x >= highest), lambda x: x >= highest):
         run = Trajectory(well, 0.5, 1, until=until)
         assert [x for _, x, _ in run.backwards()] == stored[last - 1 :: -1]
-        assert (run.steps, is_compiled(run)) == (last, True)
+        assert (run.steps, run.stats.compiled) == (last, True)
 
 
 def test_a_short_run_compiles_no_loop():
+    step = numba.njit(well.py_func)
     for run, use in [
-        (Trajectory(well, 0.5, 1, 3000), list),
-        (Trajectory(well, 0.5, 1, 10**7), lambda run: run[500]),
+        (Trajectory(step, 0.5, 1, 3000), list),
+        (Trajectory(step, 0.5, 1, 10**7), lambda run: run[500]),
     ]:
         use(run)
         assert len([*run.backwards(0, 500)]) == 500
-        assert run._opened.stepper.compiled is None
+        assert not run.stats.compiled
+        assert "20,000 calls" in str(run.stats)
 
 
 def test_an_exception_has_its_step_number():
@@ -147,8 +148,11 @@ def test_a_stray_draw_is_named(eager):
     stray = numba.njit(
         lambda x, noise, n: x + noise.random() + (np.random.random() if n == 777 else 0.0)
     )
-    with pytest.raises(ReversalError, match="after step 777 ran again"):
-        Trajectory(stray, 0.0, 1, 5000).sweep(well_back, (1.0, 0.0, False))
+    run = Trajectory(stray, 0.0, 1, 5000)
+    with pytest.warns(RuntimeWarning, match="global generator of Numba"):
+        run.end
+    with pytest.raises(ReversalError, match=r"after step 777 ran again.* of Numba.*as_global"):
+        run.sweep(well_back, (1.0, 0.0, False))
 
 
 @pytest.fixture
@@ -175,22 +179,22 @@ def test_ctrl_c_stops_a_stretch_whose_steps_have_become_slow(eager, ctrl_c):
 
 
 def test_a_compiled_sweep_resumes(tmp_path, monkeypatch):
-    monkeypatch.setattr(sweeps, "SECONDS_BETWEEN_SAVES", 0)
-    monkeypatch.setattr(sweeps, "WORK_PER_SAVE", 0)
+    monkeypatch.setattr(carries, "SECONDS_BETWEEN_SAVES", 0)
+    monkeypatch.setattr(carries, "WORK_PER_SAVE", 0)
     expected = Trajectory(well, 0.5, 1, 50_000).sweep(well_back, (1.0, 0.0, False))
-    stretches, through = [], sweeps._through_stretch
+    stretches, through = [], sweeps.sweep_stretch
 
     def counted(*given):
-        stretches.append(given[3])
-        if len(stretches) == 20:
+        stretches.append(given[3].near)
+        if len(stretches) == 3:
             raise KeyboardInterrupt
         return through(*given)
 
-    monkeypatch.setattr(sweeps, "_through_stretch", counted)
+    monkeypatch.setattr(sweeps, "sweep_stretch", counted)
     with pytest.raises(KeyboardInterrupt):
         Trajectory(well, 0.5, 1, 50_000, directory=tmp_path).sweep(well_back, (1.0, 0.0, False))
     assert (
         Trajectory(well, 0.5, 1, 50_000, directory=tmp_path).sweep(well_back, (1.0, 0.0, False))
         == expected
     )
-    assert len(stretches) - len({*stretches}) <= 2  # the probe, and the one that was cut
+    assert max(stretches[3:]) < stretches[0]  # it did not begin again

@@ -12,11 +12,21 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from runs import Box, Counted, drift, gather, plain_loop, unwalk, walk
+from runs import (
+    Box,
+    Counted,
+    drift,
+    gather,
+    interrupt_at,
+    interrupted_at,
+    lengthen,
+    plain_loop,
+    unwalk,
+    walk,
+)
 
 from rund_bitgen import ReversalError, Trajectory, default_rng
-from rund_bitgen._trajectory import sweeps
-from rund_bitgen._trajectory.disk import directory
+from rund_bitgen._trajectory.disk import carries, folder, header, rechecking
 
 pytestmark = pytest.mark.filterwarnings("error")
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and limits")
@@ -31,9 +41,9 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-def walking(folder, step=walk, **options):
+def walking(folder, step=None, **options):
     return Trajectory(
-        step,
+        step or Counted(walk),
         **{"start": 0, "seed": 1, "steps": 300, "checkpoints": 8, "directory": folder} | options,
     )
 
@@ -83,7 +93,9 @@ def test_the_way_forwards_resumes(tmp_path):
     )
     assert step.calls == 11
     assert list(walking(tmp_path, steps=100, checkpoints=2)) == STORED[:101]
-    assert len([*tmp_path.glob("*.state-*")]) <= 2
+    numbers = sorted(int(path.name.rpartition("-")[2]) for path in tmp_path.glob("*.state-*"))
+    assert len([n for n in numbers if n <= 100]) <= 2
+    assert numbers[-1] == 310
 
 
 def test_another_until_looks_for_the_end_afresh(tmp_path):
@@ -113,7 +125,7 @@ DAMAGE = {
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
-@pytest.mark.parametrize("pattern", ["*.state-*", "*.fingerprints", "*.json"])
+@pytest.mark.parametrize("pattern", ["*.state-*", "*.notes", "*.json"])
 @pytest.mark.parametrize("while_open", [False, True])
 def test_damage_is_mended(damage, pattern, while_open, tmp_path):
     (run := walking(tmp_path)).end
@@ -131,8 +143,8 @@ import resource, signal, numpy as np
 from rund_bitgen import Trajectory
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, resource.RLIM_INFINITY))
-step = lambda x, noise, n: np.append(x, noise.random(50))
-run = Trajectory(step, np.zeros(0), 1, 99, directory={str(tmp_path)!r})
+from runs import lengthen
+run = Trajectory(lengthen, np.zeros(0), 1, 99, directory={str(tmp_path)!r})
 try:
     run.end
 except OSError:
@@ -140,10 +152,9 @@ except OSError:
 """
     assert subprocess.check_output(python(code), text=True) == "1500\n"
     assert not [*tmp_path.glob("*.part")]
-    step = Counted(lambda x, noise, n: np.append(x, noise.random(50)))
-    end = Trajectory(step, np.zeros(0), 1, 99, directory=tmp_path).end
-    assert step.calls < 99
-    assert np.array_equal(end, plain_loop(step, np.zeros(0), 1, 99)[-1])
+    run = Trajectory(lengthen, np.zeros(0), 1, 99, directory=tmp_path)
+    assert np.array_equal(run.end, plain_loop(lengthen, np.zeros(0), 1, 99)[-1])
+    assert run.stats.steps_run < 99
 
 
 @posix
@@ -194,7 +205,7 @@ def test_a_cell_that_is_run_again_and_a_run_that_is_let_go(tmp_path):
         ({"step": unwalk}, "states that this step does not give"),
     ],
 )
-@pytest.mark.parametrize("lost", ["nothing", "*.json", "*.fingerprints"])
+@pytest.mark.parametrize("lost", ["nothing", "*.json", "*.notes"])
 def test_another_run_is_refused(change, words, lost, tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     walking(tmp_path, tag={"rate": [0.5, 0.2]}).end
@@ -209,14 +220,12 @@ def test_another_run_is_refused(change, words, lost, tmp_path):
 
 
 def test_a_later_format_is_refused(tmp_path):
-    header = {"version": 2}
-    (tmp_path / directory.HEADER).write_text(
-        json.dumps(header | {"check": directory._digest(header)})
-    )
-    with pytest.raises(ValueError, match="version=2"):
+    later = {"version": 3}
+    (tmp_path / header.HEADER).write_text(json.dumps(later | {"check": header.digest(later)}))
+    with pytest.raises(ValueError, match="version=3"):
         walking(tmp_path)
-    saved = walking(None).__getstate__() | {"version": 2}
-    with pytest.raises(ValueError, match="version=2"):
+    saved = walking(None).__getstate__() | {"version": 3}
+    with pytest.raises(ValueError, match="version=3"):
         Trajectory.__new__(Trajectory).__setstate__(saved)
 
 
@@ -225,13 +234,14 @@ def test_a_later_format_is_refused(tmp_path):
     [
         (
             {"start": Box(agents=[Box(rule=lambda x: x)])},
-            r"state.agents\[0\].rule, a function, .* pickle",
+            r"state.agents\[0\].rule, a function, .* pip install cloudpickle",
         ),
         ({"start": {"kind": object()}}, r"state\['kind'\], a object"),
         ({"tag": [threading.Lock()]}, r"tag\[0\], a lock"),
     ],
 )
-def test_what_cannot_be_saved_is_refused_at_once(options, words, tmp_path):
+def test_what_cannot_be_saved_is_refused_at_once(options, words, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "cloudpickle", None)
     with pytest.raises(TypeError, match=words):
         walking(tmp_path / "run", **options)
     assert not [*tmp_path.iterdir()]
@@ -242,14 +252,13 @@ def test_what_cannot_be_saved_is_refused_at_once(options, words, tmp_path):
 
 @pytest.fixture
 def saving_always(monkeypatch):
-    monkeypatch.setattr(sweeps, "SECONDS_BETWEEN_SAVES", 0)
-    monkeypatch.setattr(sweeps, "WORK_PER_SAVE", 0)
+    monkeypatch.setattr(carries, "SECONDS_BETWEEN_SAVES", 0)
+    monkeypatch.setattr(carries, "WORK_PER_SAVE", 0)
 
 
-def adding(weight=1, fatal=None):
+def adding(weight=1):
     def back(total, x, noise, n):
-        if n == fatal:
-            raise KeyboardInterrupt
+        interrupt_at(n)
         total[0] += weight * x
         return total
 
@@ -258,28 +267,35 @@ def adding(weight=1, fatal=None):
 
 @pytest.mark.parametrize("undo", [None, unwalk])
 def test_the_second_of_two_sweeps_resumes(undo, tmp_path, saving_always):
-    def program(second):
-        run = walking(tmp_path, undo=undo)
-        return run.sweep(adding(), [0]) + run.sweep(second, [0])
-
-    with pytest.raises(KeyboardInterrupt):
-        program(adding(2, fatal=100))
-    assert program(back := adding(2)) == [sum(STORED[:-1]), 2 * sum(STORED[:-1])]
+    run = walking(tmp_path, undo=undo)
+    assert run.sweep(adding(), [0]) == [sum(STORED[:-1])]
+    with interrupted_at(100):
+        run.sweep(adding(2), [0])
+    run = walking(tmp_path, undo=undo)
+    assert run.sweep(adding(), [0]) == [sum(STORED[:-1])]
+    assert run.sweep(back := adding(2), [0]) == [2 * sum(STORED[:-1])]
     assert back.calls == 102
 
 
-def test_another_back_is_refused_and_another_carry_begins_afresh(tmp_path, saving_always):
-    with pytest.raises(KeyboardInterrupt):
-        walking(tmp_path).sweep(adding(fatal=100), [0])
-    with pytest.raises(ReversalError, match="at step 101, back gives another carry") as caught:
+def test_another_back_or_another_carry_begins_afresh(tmp_path, saving_always):
+    for back, first in [(adding(3), 0), (adding(), 5)]:
+        with interrupted_at(100):
+            walking(tmp_path).sweep(adding(), [0])
+        weight = back.function([0], 1, None, 0)[0]
+        assert walking(tmp_path).sweep(back, [first]) == [first + weight * sum(STORED[:-1])]
+    with pytest.raises(TypeError, match=r"carry\[0\], a lock"):
+        walking(tmp_path).sweep(adding(), [threading.Lock()])
+
+
+def test_another_back_that_is_too_slow_to_begin_afresh(tmp_path, saving_always, monkeypatch):
+    monkeypatch.setattr(rechecking, "SECONDS", 0)
+    with interrupted_at(100):
+        walking(tmp_path).sweep(adding(), [0])
+    words = r"at step 101, back gives another carry.* `weight` in `back` \(from 1 to 3\) changed"
+    with pytest.raises(ReversalError, match=words) as caught:
         walking(tmp_path).sweep(adding(3), [0])
-    assert walking(tmp_path).sweep(adding(3), [5]) == [5 + 3 * sum(STORED[:-1])]
-    with pytest.raises(KeyboardInterrupt):
-        walking(tmp_path).sweep(adding(fatal=100), [0])
     Path(str(caught.value).rpartition("delete ")[2]).unlink()
     assert walking(tmp_path).sweep(adding(3), [0]) == [3 * sum(STORED[:-1])]
-    with pytest.raises(TypeError, match=r"carry\[0\], a function"):
-        walking(tmp_path).sweep(adding(), [lambda: 0])
 
 
 def test_a_carry_is_saved_about_once_a_second_unless_that_is_slow(tmp_path, monkeypatch):
@@ -289,17 +305,19 @@ def test_a_carry_is_saved_about_once_a_second_unless_that_is_slow(tmp_path, monk
         now[0] += 0.125
         return total
 
-    def save(self, number, record, cost):
+    def save(self, name, chunks, cost):
         saves.append(now[0])
         now[0] += cost
 
-    monkeypatch.setattr(sweeps, "monotonic", lambda: now[0])
+    monkeypatch.setattr(carries, "monotonic", lambda: now[0])
     for cost, gap in [(0, 1.125), (0.5, 5.625)]:
         saves.clear()
-        monkeypatch.setattr(
-            directory.DirectoryStore, "save_carry", lambda *given, cost=cost: save(*given, cost)
-        )
-        walking(tmp_path).sweep(back, 0)
+        (run := walking(tmp_path)).end
+        with monkeypatch.context() as patch:
+            patch.setattr(
+                folder.Folder, "write", lambda *given, cost=cost, sync: save(*given, cost)
+            )
+            run.sweep(back, 0)
         assert {*np.diff(saves)} == {gap}
 
 

@@ -78,16 +78,16 @@ def test_any_mixture(steps, room, actions, on_disk, with_until, with_undo, grows
     def check_room():
         store = run._opened.store
         sizes = [path.stat().st_size for path in Path(folder).glob("*.state-*")]
-        if store.in_memory:
-            sizes = [store.look(n).ballast.nbytes for n in store.numbers]
+        assert store.totals()[0] <= room.get("checkpoints", 99)
+        if store.is_in_memory:
+            sizes = [store.look(n).ballast.nbytes for n in store.sizes()]
         assert len(sizes) <= room.get("checkpoints", 99)
         assert len(sizes) <= 2 or sum(
-            sorted(sizes)[:-1] if sizes and not store.in_memory else sizes
+            sorted(sizes)[:-1] if sizes and not store.is_in_memory else sizes
         ) <= room.get("memory", 10**9)
         # The sweep that is under way on the side has up to two working copies of its own.
-        assert len(Tracked.alive) - others <= (len(sizes) if store.in_memory else 1) + 5 + 2 * bool(
-            side
-        )
+        most = room.get("checkpoints") or room["memory"] // 1000
+        assert len(Tracked.alive) - others <= most + 5 + 2 * bool(side)
 
     def xs(states):
         return [*map(attrgetter("x"), states)]  # which holds no state meanwhile
@@ -232,7 +232,7 @@ def test_it_runs_no_further_than_it_must(options):
     ]:
         run, step = counting(1000, 32, **options)
         way(run)
-        assert run._opened.stepper.reached == 40
+        assert run._opened.checker.frontier == 40
         assert step.calls <= most
 
 

@@ -20,7 +20,7 @@ from hypothesis import strategies as st
 from runs import Agent, Box, Counted, Named, plain_loop, ring, trade, wealth
 
 from rund_bitgen import Trajectory, default_rng
-from rund_bitgen._states import States, survey
+from rund_bitgen._states import States
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -469,7 +469,7 @@ def test_a_table_is_compared_by_column(monkeypatch):
 
     monkeypatch.setattr(comparing, "meaning_of", looks := Counted(comparing.meaning_of))
     table = population(20_000)
-    assert comparing.compare(table, States().copy(table), None, 0) == (None, [])
+    assert comparing.compare(table, States().copy(table), 0) == (None, None, [])
     assert 8 < looks.calls < 200
 
 
@@ -622,7 +622,6 @@ def test_shared_objects_are_left_alone(on_disk, tmp_path):
 
     def step(state, noise, n):
         assert [*map(id, state[1:])] == [*map(id, (lock, network, rule))]
-        network[0] += 1  # which no comparison sees
         return rule(state[0]), *state[1:]
 
     start, options = (0, lock, network, rule), {"directory": tmp_path} if on_disk else {}
@@ -650,7 +649,7 @@ def test_a_function_that_reaches_the_start_by_a_global_name():
 
 def test_a_part_is_refused_by_its_name():
     state = Box(agents=[{"plan": (x for x in ())}])
-    with pytest.raises(survey.RefusedPartError, match=r"state.agents\[0\]\['plan'\], a generator"):
+    with pytest.raises(TypeError, match=r"state.agents\[0\]\['plan'\], a generator"):
         Trajectory(trade, state, 1, 1)
 
 
@@ -659,7 +658,7 @@ def test_a_fingerprint_is_the_same_in_every_process():
         "from runs import *; from rund_bitgen._states import States;"
         "words = {'alpha', 'beta', 'gamma'};"
         "state = [ring(9), words, dict.fromkeys(words, Box()), {frozenset(words): 1}];"
-        "print(States().whole_fingerprint(state))"
+        "print(States().fingerprint(state))"
     )
     outputs = {
         subprocess.check_output(

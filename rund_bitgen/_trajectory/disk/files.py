@@ -1,11 +1,10 @@
-"""Files that are whole or are known not to be, and a lock on their directory."""
+"""Files that are whole or are known not to be."""
 
 import contextlib
+import errno
 import os
 import struct
-import sys
-import weakref
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -13,11 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._states.fingerprints import plain_fingerprint
+from ..._core.binding import ENTRY
 
+UNSUPPORTED = errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP
 MAGIC = b"rundbg\x00\x01"
 # A chunk is hashed and written, or read and hashed, in pieces that stay in the CPU's cache between.
 PIECE = 2**20
+
+# Of text, bytes, numbers and arrays, and tuples and lists of them. For all else it is None.
+checksum: Callable[[Any], int | None] = ENTRY.checksum
 
 
 def _pieces(chunk: Any) -> Iterator[NDArray[np.uint8]]:
@@ -25,23 +28,46 @@ def _pieces(chunk: Any) -> Iterator[NDArray[np.uint8]]:
     return (whole[at : at + PIECE] for at in range(0, len(whole), PIECE))
 
 
-def checksum(*facts: Any) -> int:
-    """Return a hash of some text, numbers or bytes."""
-    return plain_fingerprint(facts) or 0
+def replace(
+    path: Path, contents: Iterable[Any], temporary: Path, size: int = 0, *, sync: bool = False
+) -> None:
+    """Write a file so that a kill or a full disk leaves either all of it, or what was there.
 
-
-def replace(path: Path, contents: Iterable[Any], temporary: Path, size: int = 0) -> None:
-    """Write a file so that a kill or a full disk leaves either all of it, or what was there."""
+    With `sync`, that holds for a power cut too, and the file is on the disk when this returns.
+    """
     try:
         with temporary.open("wb") as file:
             if size > PIECE and hasattr(os, "posix_fallocate"):
                 with contextlib.suppress(OSError):  # it only makes the writing quicker
                     os.posix_fallocate(file.fileno(), 0, size)
             file.writelines(contents)
+            if sync:
+                file.flush()
+                _sync(file.fileno())
         temporary.replace(path)
     except BaseException:
         temporary.unlink(missing_ok=True)
         raise
+    if sync:
+        sync_path(path.parent)
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (*UNSUPPORTED, errno.EINVAL, errno.EBADF):
+            raise
+
+
+def sync_path(path: Path) -> None:
+    """Wait until a file, or the names in a directory, are on the disk."""
+    with contextlib.suppress(PermissionError, FileNotFoundError):  # Windows opens no directory
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            _sync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def framed(name: str, chunks: Sequence[memoryview]) -> Iterator[Any]:
@@ -49,9 +75,9 @@ def framed(name: str, chunks: Sequence[memoryview]) -> Iterator[Any]:
     lengths, marks = [chunk.nbytes for chunk in chunks], []
     yield MAGIC + struct.pack(f"<{1 + len(chunks)}Q", len(chunks), *lengths)
     for piece in chain.from_iterable(map(_pieces, chunks)):
-        marks.append(plain_fingerprint(piece))
+        marks.append(checksum(piece))
         yield piece.data
-    yield struct.pack("<Q", checksum(name, lengths, marks))
+    yield struct.pack("<Q", checksum((name, lengths, marks)))
 
 
 def framed_size(chunks: Sequence[memoryview]) -> int:
@@ -75,54 +101,8 @@ def read_chunks(path: Path) -> list[Any] | None:
             chunks = [np.empty(length, np.uint8) for length in lengths]
             for piece in chain.from_iterable(map(_pieces, chunks)):
                 file.readinto(piece.data)
-                marks.append(plain_fingerprint(piece))
+                marks.append(checksum(piece))
             (expected,) = struct.unpack("<Q", file.read())
     except (FileNotFoundError, struct.error):
         return None
-    return chunks if checksum(path.name, lengths, marks) == expected else None
-
-
-class Lock:
-    """Keeps other processes out of a directory while it lives. The system frees it on a kill."""
-
-    def __init__(self, descriptor: int) -> None:
-        self.process = os.getpid()
-        self.close = weakref.finalize(self, os.close, descriptor)
-
-
-# By their files, so that runs in one process share a lock, as when a notebook's cell is run again.
-_locks: weakref.WeakValueDictionary[tuple[int, int], Lock] = weakref.WeakValueDictionary()
-
-
-def lock_on(path: Path) -> Lock:
-    """Return this process's lock on a file, or raise if another process has it."""
-    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-    new, status = Lock(descriptor), os.fstat(descriptor)
-    if held := _locks.get(key := (status.st_dev, status.st_ino)):
-        return held
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        raise RuntimeError(
-            f"another process is using the directory {path.parent}: wait until it ends or lets its "
-            "Trajectory go, or give this run a directory of its own"
-        ) from None
-    return _locks.setdefault(key, new)
-
-
-def _let_go_in_child() -> None:
-    """Close a forked child's copies, which would hold the locks even after the parent's death."""
-    for lock in [*_locks.values()]:
-        lock.close()
-    _locks.clear()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_let_go_in_child)
+    return chunks if checksum((path.name, lengths, marks)) == expected else None

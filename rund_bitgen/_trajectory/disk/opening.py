@@ -1,86 +1,156 @@
-"""Begins a run in memory or in a directory, or picks it up from there."""
+"""Begins a run in a directory, or picks it up from there. A refusal changes no file."""
 
-import types
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from ..._errors import AnotherRunError, ReversalError
-from ..._generators.generator import ReversibleGenerator
 from ..._states import States
-from ..._states.parts import contents_of
+from ..._states.programs import Description, changes_between
+from .. import messages
 from ..arguments import Arguments
+from ..checker import Checker
+from ..findings import Findings
+from ..marks import Marks
 from ..replay import Replay
-from ..schedule import ENDLESS
-from ..stepping import Model
-from ..store import Store
-from .directory import DirectoryStore, Identity, read_header
+from ..runner import Runner
+from ..schedule import Limits
+from ..watches import Watch
+from . import format_1, rechecking
+from .folder import Folder, take_lock
+from .header import HEADER, VERSION, read_header
+from .identity import OWN_DIRECTORY, Identity, Seed, recognise
+from .notes import Notes
+from .recording import DirectoryRecorder
+from .store import DirectoryStore
 
 
-def opened(
+def open_directory(
     arguments: Arguments,
     states: States,
-    first: int,
-    start: tuple[Any, int],
-    root: ReversibleGenerator,
+    start: Any,
+    seed: Seed,
+    runner: Runner,
+    findings: Findings,
+    make_watches: Callable[[Checker], list[Watch]],
     *,
-    seed_is_fresh: bool = False,
+    may_share: bool,
 ) -> Replay:
-    """Return the replay of a run, from our own copy of its start and that copy's bytes."""
-    limit = ENDLESS - 1 if arguments.steps is None else arguments.steps
-    model = Model(arguments.step, arguments.until, arguments.undo, limit, arguments.rtol)
-    room = arguments.checkpoints, arguments.memory
-    if arguments.directory is None:
-        return Replay(model, root, Store(states, first, *start), *room)
-
-    directory = Path(arguments.directory)
-    states.pickled(arguments.tag, "tag")  # these refuse what cannot be saved
-    states.pickled(start[0])
-    if seed_is_fresh and (header := read_header(directory)).get("fresh"):
-        root.bit_generator.state = header["seed"]  # so that a program with no seed resumes too
-    marks = map(states.whole_fingerprint, (start[0], arguments.tag))
-    store = DirectoryStore(
-        states, start[0], directory, Identity(root.bit_generator.state, first, *marks)
+    """Return a run's replay. With `may_share`, it only reads if another process has the lock."""
+    assert arguments.directory is not None
+    directory, identity = Path(arguments.directory), Identity(states, start, arguments)
+    if not (directory / HEADER).exists():
+        identity.require_readable()
+    lock = take_lock(directory, may_share=may_share)
+    on_disk = read_header(directory)
+    found = recognise(directory, on_disk, identity, seed)
+    runner.noise.root.bit_generator.state = found.seed.state
+    folder = Folder(directory, found.run_id, lock)
+    store = DirectoryStore(states, seed.first, start, identity.start_bytes, folder)
+    notes = Notes(folder)
+    marks, saved_up_to = _marks_that_hold(notes, store, arguments.limit)
+    checker = Checker(runner, store, marks)
+    recorder = DirectoryRecorder(folder, store, checker, findings, notes, arguments)
+    # Without limits of its own, a run has the room that the directory was last given.
+    is_given = arguments.checkpoints is not None or arguments.memory is not None
+    room = (
+        [arguments.checkpoints, arguments.memory] if is_given else on_disk.get("room", [None] * 2)
     )
-    _probe(Replay(model, root, store, *room), directory)
-    store.claim(None if model.until is None else _fingerprint_of_test(model.until), seed_is_fresh)
-    replay = Replay(model, root, store, *room)
-    replay.planner.make_room(0, 0)
+    limits = Limits(room[0], room[1], is_on_disk=True)
+    if (
+        found.is_format_1
+        and not is_given
+        and store.totals()[0] > limits.room_for(saved_up_to - seed.first).most
+    ):
+        room = [store.totals()[0], None]
+        limits = Limits(room[0], room[1], is_on_disk=True)
+    replay = Replay(runner, store, checker, findings, limits, make_watches(checker), recorder)
+
+    program, has_states = recorder.describe(), saved_up_to > seed.first
+    steps: list[Description] = on_disk.get("steps", [{}]) if has_states else [program.step]
+    if found.is_format_1:
+        steps = [program.step]  # which is all that can be known
+    if not has_states:
+        notes.forget("until", "rows")
+    elif not (found.is_format_1 and format_1.probe(replay, folder)):
+        is_proven = _hold_step_to_states(replay, directory, steps, program.step)
+        if is_proven and checker.frontier == saved_up_to:
+            # Between two marks, an edit may have changed what was observed, so that is done again.
+            steps = [program.step]
+            notes.forget("until", "rows")
+    notes.read_findings(findings, program.until, program.observe)
+    if found.is_format_1:
+        format_1.resume_search(replay, findings, on_disk)
+    if findings.last is not None:
+        store.hide_after(findings.last)
+
+    folder.claim(program)
+    if not found.has_start and folder.may_write:
+        identity.save(folder, found.seed)
+    notes.settle(marks, checker.frontier)
+    if found.is_format_1:
+        recorder.save_notes()
+    header = {"version": VERSION, "id": found.run_id, "seed": found.seed.state, "first": seed.first}
+    recorder.take_over(
+        header | {"fresh": found.seed.is_fresh, "room": room, "steps": steps}, on_disk, program
+    )
+    folder.erase("fingerprints")
+    folder.erase("part")
+    if is_given and room != on_disk.get("room"):
+        _fit_the_room(replay)
     return replay
 
 
-def _probe(replay: Replay, directory: Path) -> None:
-    """Run one of the directory's steps again. If its fingerprints are lost, run a stretch."""
-    stepper, store = replay.stepper, replay.store
-    end = min(store.furthest, stepper.model.limit)
-    if end == store.first:
-        return
-    known = [n for n in store.numbers if n < end and stepper.known_fingerprint(n + 1)]
-    cursor = stepper.cursor_before(known[-1] if known else store.latest(end - 1))
-    try:
-        stepper.advance(cursor, (since := cursor.n) + 1)
-        if cursor.doubted == cursor.n:
-            stepper.confirm(cursor, since)
-    except ReversalError as error:
-        raise AnotherRunError(
-            f"the directory {directory} holds states that this step does not give, so give this "
-            f"run a directory of its own: {error}"
-        ) from None
+def _marks_that_hold(notes: Notes, store: DirectoryStore, limit: int) -> tuple[Marks, int]:
+    """Return the marks, and the furthest saved state. Hide the states beyond `limit`.
 
-
-def _fingerprint_of_test(until: Any) -> int:
-    """Return a hash of a function's code and of the constants that it reads.
-
-    If that changes, the end is looked for afresh. A harmless change costs only time.
+    A new version of some library may have changed the fingerprints. If a saved state no longer has
+    its own, only the checkpoints are marks.
     """
-    function = getattr(until, "py_func", until)
-    if not isinstance(function, types.FunctionType):
-        return States().fingerprint(until)
-    code = function.__code__
-    read = [
-        *code.co_consts,
-        *(function.__defaults__ or ()),
-        *(value for cell in function.__closure__ or () for value in contents_of(cell)),
-        *map(function.__globals__.get, code.co_names),
-    ]
-    values = [value for value in read if not isinstance(value, types.CodeType | types.ModuleType)]
-    return States().fingerprint([code.co_code, code.co_names, values])
+    marks, saved_up_to = notes.read_marks(), store.furthest
+    store.hide_after(limit)
+    while (state := store.look(furthest := store.furthest)) is None:
+        saved_up_to = store.furthest if furthest == saved_up_to else saved_up_to
+    if furthest > store.first:
+        fingerprint = store.states.short_fingerprint(state)
+        if marks.get(furthest) not in (0, fingerprint):
+            marks = Marks()
+        marks.set(furthest, fingerprint)
+    marks.forget_after(saved_up_to)
+    return marks, saved_up_to
+
+
+def _hold_step_to_states(
+    replay: Replay, directory: Path, steps: list[Description], step: Description
+) -> bool:
+    """Raise or warn unless the step is the saved one. Say if an edit has been proven harmless."""
+    changes = [change for old in steps for change in changes_between(old, step)]
+    edit = f"{messages.listed([*dict.fromkeys(changes)])} changed"
+    if {} in steps:
+        edit = "its header, which described the step, was lost"
+    try:
+        if not changes:
+            rechecking.probe(replay)
+            return False
+        replay.checker.distrust_the_step(True)
+        is_proven = rechecking.recheck(replay)
+        replay.checker.distrust_the_step(False)
+    except ReversalError as error:
+        since = f"Since they were saved, {edit}. " if changes else ""
+        raise AnotherRunError(
+            f"the directory {directory} holds states that this step does not give. {since}"
+            f"{OWN_DIRECTORY} In detail: {error}"
+        ) from None
+    if not is_proven:
+        messages.warn(
+            f"since the states in {directory} were saved, {edit}. The steps that could be run "
+            f"again in {rechecking.SECONDS:g} seconds gave the same states, so the run goes on "
+            "from the saved ones. If the change affects any other step, they are wrong: then give "
+            "this run a directory of its own."
+        )
+    return is_proven
+
+
+def _fit_the_room(replay: Replay) -> None:
+    if thinning := replay.planner(is_opening=True).make_room(0, 0, 2):
+        replay.drop(thinning)

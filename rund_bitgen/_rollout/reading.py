@@ -1,0 +1,85 @@
+"""What a step reads by closure or global: tensors, modules, and values that may change."""
+
+from typing import Any
+
+import torch
+
+from .._states.fingerprints import Rule, contents_to_hash, rule_for
+from .._states.programs import Description, changes_between, describe
+from .._trajectory import messages
+from .parameters import Parameters
+
+
+class Reading:
+    """Describes a step as it is now, and again later."""
+
+    def __init__(self, step: Any, parameters: Parameters) -> None:
+        self._step, self._listed = step, {*map(id, parameters.modules)}
+        self.devices = {x.device for x in parameters.all}
+        self.devices |= {x.device for module in parameters.modules for x in module.buffers(False)}
+        self._require_no_static_graph(*parameters.modules)
+        self._description = self._describe()
+        self._its_own: set[str] = set()  # the values that the step itself changes
+
+    def _describe(self) -> Description:
+        return describe("step", self._step, {}, None, calls_any_method=True, rules=self._rule_for)
+
+    def _rule_for(self, cls: type) -> Rule:
+        if issubclass(cls, torch.Tensor):
+            return Rule("", False, self._read_tensor)
+        return (
+            Rule(cls.__name__, True, self._read_module)
+            if issubclass(cls, torch.nn.Module)
+            else rule_for(cls)
+        )
+
+    def _read_tensor(self, tensor: Any) -> Any:
+        self.devices.add(tensor.device)
+        return contents_to_hash(tensor.detach())  # so that its gradient does not count
+
+    def _read_module(self, module: Any) -> dict[str, Any]:
+        """Leave out a listed module's mode and buffers, which are put back for the way back."""
+        self._require_no_static_graph(module)
+        restored = ("training", "_buffers") if id(module) in self._listed else ()
+        members = {
+            "_parameters": module._parameters,
+            "_buffers": module._buffers,
+            "_modules": module._modules,
+        }
+        if not isinstance(module, torch.nn.parallel.DistributedDataParallel):
+            members |= {name: x for name, x in vars(module).items() if name not in _MACHINERY}
+        return {name: x for name, x in members.items() if name not in restored}
+
+    @staticmethod
+    def _require_no_static_graph(*modules: Any) -> None:
+        for module in modules:
+            if isinstance(module, torch.nn.parallel.DistributedDataParallel) and (
+                module.static_graph or module.find_unused_parameters
+            ):
+                raise ValueError(
+                    "a DistributedDataParallel module with static_graph or find_unused_parameters "
+                    "would not average the gradients of a rollout's steps. Call rollout in the "
+                    "forward of a module, and wrap that module"
+                )
+
+    def after_steps(self) -> None:
+        """Describe it again. What has changed is the doing of the steps that have just run."""
+        before, self._description = self._description, self._describe()
+        self._its_own |= {label for label, _ in before.items() ^ self._description.items()}
+
+    def warn_of_changes(self) -> None:
+        """Warn if anything else has changed since then."""
+        before, self._description = self._description, self._describe()
+        old, new = (
+            {label: text for label, text in each.items() if label not in self._its_own}
+            for each in (before, self._description)
+        )
+        if changes := changes_between(old, new):
+            messages.warn(
+                f"{messages.listed(changes)} changed between a rollout and its backward pass, "
+                "which runs the steps again with the new value. So the gradient may be wrong. Bind "
+                "the value to the step, as a default argument does."
+            )
+
+
+_MACHINERY = frozenset(vars(torch.nn.Module())) - {"training"}  # such as the tables of hooks
