@@ -11,6 +11,7 @@ import branching
 import choices
 import compiled
 import inversion
+import jobs
 import numpy as np
 import paths
 import rollouts
@@ -25,7 +26,7 @@ SUITES = {
         *(arrays.own, arrays.samplers, arrays.regimes, arrays.scaling, arrays.bits, arrays.stream),
         *(small.scalars, small.calls, small.replay),
         *(trajectories.trajectory, trajectories.cheap_steps, trajectories.large_states),
-        rollouts.rollouts,
+        *(jobs.jobs, rollouts.rollouts),
         *(choices.choices, inversion.inversion, branching.branches, branching.checking),
         *(compiled.jitted, compiled.rollbacks, compiled.cpp, paths.paths, paths.scalar_path),
     )

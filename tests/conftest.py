@@ -6,6 +6,7 @@ import pytest
 from cases import BIT_GENERATORS
 
 from rund_bitgen import _core
+from rund_bitgen._trajectory.disk import carries
 
 hypothesis.settings.register_profile(
     "seeded",
@@ -39,3 +40,10 @@ def kernel(request):
     """Each kernel that this CPU can run."""
     yield _core.select_kernel(request.param)
     _core.select_kernel(_core.KERNEL)
+
+
+@pytest.fixture
+def saving_always(monkeypatch):
+    """Make a sweep on disk save its carry after every call."""
+    monkeypatch.setattr(carries, "SECONDS_BETWEEN_SAVES", 0)
+    monkeypatch.setattr(carries, "WORK_PER_SAVE", 0)

@@ -208,7 +208,7 @@ static PyObject *copy_state(walk *self) {
     PyObject *copy = Py_SIZE(shared) ? NULL : copy_if_simple(self, state);
     if (copy || PyErr_Occurred())
         return copy;
-    self->bytes = 0;
+    self->bytes = 1; /* since a size of 0 would make room without end */
     for (Py_ssize_t place = 0; place < Py_SIZE(shared); place++) {
         PyObject *each = PyTuple_GetItem(shared, place);
         if (!add_pair(self, each, Py_NewRef(each), NULL))
@@ -247,4 +247,21 @@ PyObject *rund_copy_if_plain(PyObject *unused, PyObject *const *arguments, Py_ss
     end_call(&self.call);
     self.call.report[1] = self.may_have_cycles;
     return result || PyErr_Occurred() ? result : Py_NewRef(Py_None);
+}
+
+/* view_of(block, like, offset) gives an array in a block's memory, with the block's very dtype, and
+   the shape and strides of `like`. From 2.5, NumPy has no other way to that for StringDType. */
+PyObject *rund_view_of(PyObject *unused, PyObject *arguments) {
+    (void)unused;
+    PyArrayObject *block, *like;
+    Py_ssize_t offset;
+    if (!PyArg_ParseTuple(arguments, "O!O!n", &PyArray_Type, &block, &PyArray_Type, &like, &offset))
+        return NULL;
+    PyObject *dtype = Py_NewRef((PyObject *)PyArray_DESCR(block));
+    PyObject *view = PyArray_NewFromDescr(&PyArray_Type, (PyArray_Descr *)dtype, PyArray_NDIM(like),
+                                          PyArray_DIMS(like), PyArray_STRIDES(like),
+                                          PyArray_BYTES(block) + offset, NPY_ARRAY_WRITEABLE, NULL);
+    if (view && PyArray_SetBaseObject((PyArrayObject *)view, Py_NewRef((PyObject *)block)) < 0)
+        Py_CLEAR(view);
+    return view;
 }

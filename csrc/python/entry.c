@@ -9,6 +9,7 @@ static PyMethodDef functions[] = {
     {"fingerprint", (PyCFunction)(void (*)(void))rund_fingerprint, METH_FASTCALL, NULL},
     {"short_fingerprint", (PyCFunction)(void (*)(void))rund_short_fingerprint, METH_FASTCALL, NULL},
     {"copy_if_plain", (PyCFunction)(void (*)(void))rund_copy_if_plain, METH_FASTCALL, NULL},
+    {"view_of", rund_view_of, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL}};
 
 void *rund_python_objects(void) {

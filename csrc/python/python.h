@@ -223,6 +223,7 @@ PyObject *rund_checksum(PyObject *unused, PyObject *value);
 PyObject *rund_fingerprint(PyObject *unused, PyObject *const *arguments, Py_ssize_t count);
 PyObject *rund_short_fingerprint(PyObject *unused, PyObject *const *arguments, Py_ssize_t count);
 PyObject *rund_copy_if_plain(PyObject *unused, PyObject *const *arguments, Py_ssize_t count);
+PyObject *rund_view_of(PyObject *unused, PyObject *arguments);
 
 /* ---- paths.c and threads.c ---- */
 

@@ -17,8 +17,8 @@ TWISTER_BYTES = 4 * 624  # of the words of a Mersenne Twister
 # Numba's state has a place in those words, the words, and then a spare normal with two flags.
 NUMBA_STATE_BYTES = 4 + TWISTER_BYTES + 4 + 8 + 4
 
-# For each library, something that changes whenever its generator moves.
-Glance: TypeAlias = dict[str, object]
+LIBRARIES = "NumPy", "Python's `random`", "PyTorch", "Numba"
+Glance: TypeAlias = tuple[object, ...]  # for each, something that changes when its generator moves
 
 _legacy: Any = np.random  # whose types leave out the functions for its bit generator
 _lock = threading.RLock()
@@ -87,22 +87,30 @@ def _end_of_twister(bits: Any) -> Any:
     return (ctypes.c_char * 8).from_address(bits.ctypes.state_address + TWISTER_BYTES - 4)
 
 
-# Python's generator begins with its place in the words, and then has the words.
-_START_OF_TWISTER = (ctypes.c_char * 12).from_address(id(random._inst) + object.__basicsize__)
+@functools.lru_cache(64)
+def _start_of_twister(address: int) -> Any:
+    """Return the start of a state of Python's or Numba's: its place in the words, and two words."""
+    return (ctypes.c_char * 12).from_address(address)
+
+
+_PYTHONS = _start_of_twister(id(random._inst) + object.__basicsize__)
 
 
 def glance() -> Glance:
     """Look at each generator. That may be done at every step, so it reads few of their bytes."""
     bits = _legacy.get_bit_generator()
-    is_usual = type(bits) is np.random.MT19937
-    return {
-        "NumPy": _end_of_twister(bits).raw if is_usual else repr(bits.state),
-        "Python's `random`": _START_OF_TWISTER.raw,
-        "PyTorch": [each.get_state().numpy().tobytes() for each in _torch_generators()],
-        "Numba": [ctypes.string_at(address, 12) for address in _numba_addresses()],
-    }
+    numpys = _end_of_twister(bits).raw if type(bits) is np.random.MT19937 else repr(bits.state)
+    torchs = "torch" in sys.modules and [
+        g.get_state().numpy().tobytes() for g in _torch_generators()
+    ]
+    numbas = [_start_of_twister(address).raw for address in _numba_addresses()]
+    return numpys, _PYTHONS.raw, torchs, numbas
 
 
 def moved_since(before: Glance) -> list[str]:
     """Return the libraries whose generators have moved since a glance."""
-    return [name for name, now in glance().items() if now != before[name] and before[name]]
+    if (now := glance()) == before:
+        return []
+    return [
+        name for name, old, new in zip(LIBRARIES, before, now, strict=True) if old and old != new
+    ]

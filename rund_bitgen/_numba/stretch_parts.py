@@ -217,9 +217,11 @@ def _stored(columns: Any, row: Any, value: Any) -> Any:
         return stored(columns, row, value[0]) and stored(columns[1:], row, value[1:])
 
     def store_array(columns: Any, row: Any, value: Any) -> Any:
-        if fits := value.shape == columns[0].shape[1:]:
-            columns[0][row] = value
-        return fits
+        column = columns[0]
+        if value.shape != column.shape[1:]:
+            return False
+        column[row] = value
+        return True
 
     def store_number(columns: Any, row: Any, value: Any) -> Any:
         columns[0][row] = value

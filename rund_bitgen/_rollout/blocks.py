@@ -30,7 +30,7 @@ class Block(NamedTuple):
     near: int
     far: int
     leaves: list[Any]  # one for each tensor of the first state
-    inputs: list[Any]  # the copies of those that the first step was given
+    hook_tables: list[dict[int, Any]]  # of the copies of those that the first step was given
     entrances: set[Any]  # the nodes that made those copies
     marks: dict[int, tuple[Cut, list[Any]]]  # some states and the last, with their tensors
     since: int  # the number of the last node before them
@@ -38,6 +38,13 @@ class Block(NamedTuple):
     def ends(self) -> list[Any]:
         """Return the tensors that a gradient may come back through."""
         return [tensor for _, tensors in self.marks.values() for tensor in tensors]
+
+    def take_hooks(self) -> dict[int, Hooks]:
+        """Take the hooks off the tensors of the first state, and return them by number."""
+        hooks = {n: [*table.values()] for n, table in enumerate(self.hook_tables) if table}
+        for table in self.hook_tables:
+            table.clear()
+        return hooks
 
     def trace(self, parameters: Parameters) -> Trace:
         """Follow the graph to its beginning."""
@@ -98,7 +105,7 @@ class BlockRunner(Runner):
         block = self.run(start, near, far)
         cuts = {n: cut for n, (cut, _) in block.marks.items()}
         self._seen |= {n: cut for n, cut in cuts.items() if n in self._marked}
-        self.has_hooks |= any(x._backward_hooks for x in block.inputs)
+        self.has_hooks |= any(block.hook_tables)
         if self._has_graph:
             if far <= MEASURED_STEPS:
                 held = bytes_held(block.ends(), block.since, self._parameters.storages())
@@ -143,19 +150,18 @@ class BlockRunner(Runner):
             since, steps = next_node_number() if self._has_graph else 0, Steps()
             leaves, inputs = entered(start, steps, self.used_before(near))
             entrances = {edge_of(x)[0] for x in inputs if x.requires_grad}
-            versions = [x._version for x in inputs]
+            versions, tables = [x._version for x in inputs], [*map(_table_of_hooks, inputs)]
             try:
                 marks = self._run_steps(start, inputs, range(near, far))
             finally:
                 steps.are_running = False
         for x, version, is_tied in zip(inputs, versions, start.are_tied, strict=True):
-            if x._version != version and (is_tied or x._backward_hooks):
+            if is_tied and x._version != version:
                 raise RuntimeError(
-                    "step changes a tensor in place that "
-                    + ("shares its memory with another in the state" if is_tied else "has a hook")
-                    + ", which a rollout cannot follow: make a new tensor, as x = x + y does"
+                    "step changes a tensor in place that shares its memory with another in the "
+                    "state, which a rollout cannot follow: make a new tensor, as x = x + y does"
                 )
-        return Block(near, far, leaves, inputs, entrances, marks, since)
+        return Block(near, far, leaves, tables, entrances, marks, since)
 
     def _run_steps(
         self, start: Cut, inputs: list[Any], steps: range
@@ -180,3 +186,12 @@ class BlockRunner(Runner):
                     cut, tensors = cut_at(state, surroundings)
                     marks[n + 1] = cut, [*map(copy_of, tensors)]
         return marks
+
+
+def _table_of_hooks(tensor: Any) -> dict[int, Any]:
+    """Return where a tensor's hooks go. After a change in place, it has another table."""
+    if not tensor.requires_grad:
+        return {}
+    tensor.register_hook(_table_of_hooks).remove()
+    table: dict[int, Any] = tensor._backward_hooks
+    return table

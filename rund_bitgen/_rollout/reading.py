@@ -11,13 +11,13 @@ from .parameters import Parameters
 
 
 class Reading:
-    """Describes a step as it is now, and again later."""
+    """Describes a step as it is now, and again later. It notes the `modules` and the `devices`."""
 
     def __init__(self, step: Any, parameters: Parameters) -> None:
-        self._step, self._listed = step, {*map(id, parameters.modules)}
-        self.devices = {x.device for x in parameters.all}
-        self.devices |= {x.device for module in parameters.modules for x in module.buffers(False)}
-        self._require_no_static_graph(*parameters.modules)
+        self._step, self.modules = step, dict[int, Any]()
+        self.devices = {tensor.device for tensor in parameters.all}
+        for module in parameters.modules:
+            self._read_module(module)
         self._description = self._describe()
         self._its_own: set[str] = set()  # the values that the step itself changes
 
@@ -38,29 +38,19 @@ class Reading:
         return contents_to_hash(tensor.detach())  # so that its gradient does not count
 
     def _read_module(self, module: Any) -> dict[str, Any]:
-        """Leave out a listed module's mode and buffers, which are put back for the way back."""
-        self._require_no_static_graph(module)
-        restored = ("training", "_buffers") if id(module) in self._listed else ()
-        members = {
-            "_parameters": module._parameters,
-            "_buffers": module._buffers,
-            "_modules": module._modules,
-        }
+        """Leave out its mode and its buffers, which are put back for the way back."""
+        self.modules[id(module)] = module
+        self.devices |= {buffer.device for buffer in module.buffers(recurse=False)}
+        members = {"parameters": module._parameters, "modules": module._modules}
         if not isinstance(module, torch.nn.parallel.DistributedDataParallel):
-            members |= {name: x for name, x in vars(module).items() if name not in _MACHINERY}
-        return {name: x for name, x in members.items() if name not in restored}
-
-    @staticmethod
-    def _require_no_static_graph(*modules: Any) -> None:
-        for module in modules:
-            if isinstance(module, torch.nn.parallel.DistributedDataParallel) and (
-                module.static_graph or module.find_unused_parameters
-            ):
-                raise ValueError(
-                    "a DistributedDataParallel module with static_graph or find_unused_parameters "
-                    "would not average the gradients of a rollout's steps. Call rollout in the "
-                    "forward of a module, and wrap that module"
-                )
+            return members | {name: x for name, x in vars(module).items() if name not in _MACHINERY}
+        if module.static_graph or module.find_unused_parameters:
+            raise ValueError(
+                "a DistributedDataParallel module with static_graph or find_unused_parameters would "
+                "not average the gradients of a rollout's steps. Call rollout in the forward of a "
+                "module, and wrap that module"
+            )
+        return members
 
     def after_steps(self) -> None:
         """Describe it again. What has changed is the doing of the steps that have just run."""
@@ -82,4 +72,4 @@ class Reading:
             )
 
 
-_MACHINERY = frozenset(vars(torch.nn.Module())) - {"training"}  # such as the tables of hooks
+_MACHINERY = frozenset(vars(torch.nn.Module()))  # such as its mode, and its tables of hooks

@@ -54,7 +54,9 @@ class Run:
         self._parameters, steps = parameters, model.limit
         self._reading = reading = Reading(model.step, parameters)
         devices = [*reading.devices, *(x.device for x in flattened(start)[1])]
-        self._surroundings = Surroundings(root, parameters.modules, devices, parameters.tensors)
+        self._surroundings = Surroundings(
+            root, [*reading.modules.values()], devices, parameters.tensors
+        )
         self._start, tensors = cut_at(start, self._surroundings)
         # The step from the last state in `at` may put a hook on it.
         self._top = steps if at is None else min(max(at) + 1, steps)
@@ -76,8 +78,6 @@ class Run:
             {*numbers_in(self._end.tree if at is None else self._end.tree[1])}
         )
         self._inputs = [*tensors, *runner.used_before(steps)]
-        if torch.is_grad_enabled():
-            reading.after_steps()
 
     def take_inputs(self) -> list[Any]:
         """Return the inputs, and let go of them."""
@@ -102,6 +102,8 @@ class Run:
         count = len(outputs) - len(self._end_numbers)
         tensors: Any = dict(zip(self._end_numbers, outputs[count:], strict=True))
         self._surroundings.load_buffers(self._end.buffers, rebuilt(self._end.tree[1], tensors))
+        if torch.is_grad_enabled():
+            self._reading.after_steps()
         return (
             rebuilt(self._stacks.tree, outputs)
             if self._stacks
@@ -168,9 +170,7 @@ class Run:
         for number, hooks in later.hooks.items():
             for hook in hooks:
                 outputs[number].register_hook(hook)
-        hooks_on = {
-            number: _take_hooks(x) for number, x in enumerate(block.inputs) if x._backward_hooks
-        }
+        hooks_on = block.take_hooks()  # with those just added, if a tensor passed through unchanged
         numbers = [number for number, x in enumerate(block.leaves) if x.requires_grad]
         leaves = [block.leaves[number] for number in numbers]
         found = gradients.of([x for x, _ in pairs], [each for _, each in pairs], leaves)
@@ -204,12 +204,6 @@ class Run:
                 changed = hook(results[number])
                 results[number] = results[number] if changed is None else changed
         return results
-
-
-def _take_hooks(tensor: Any) -> Hooks:
-    hooks = [*tensor._backward_hooks.values()]
-    tensor._backward_hooks.clear()
-    return hooks
 
 
 def _sum(one: Any, two: Any) -> Any:

@@ -9,6 +9,7 @@ import functools
 import types
 import weakref
 from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -203,12 +204,14 @@ _MAKERS: dict[str, Callable[[Any, list[Any]], Any]] = {
     "method": lambda _, values: types.MethodType(*values),
     "cached function": lambda options, values: functools.lru_cache(**options)(*values),
     "weak reference": _make_weak_reference,
+    "weak global": lambda target, _: weakref.ref(set() if target is None else target),
     "weak method": lambda _, values: weakref.WeakMethod(types.MethodType(values[0], values[1]())),
     "weak set": lambda *_: weakref.WeakSet(),
     "weak keys": lambda *_: weakref.WeakKeyDictionary(),
     "weak values": lambda *_: weakref.WeakValueDictionary(),
     "array": lambda array, _: array.copy("K"),
     "read-only array": lambda array, _: array.copy("K"),
+    "module": lambda name, _: import_module(name),
     "global generator": lambda name, _: global_named(name),
     "array just read": lambda array, _: np.require(array, requirements="W"),
     "block": lambda block, _: layouts.make_block(block),

@@ -60,8 +60,13 @@ def new_report() -> NDArray[np.float64]:
 
 
 def fingerprint(
-    value: Any, rules: Callable[[type], Rule] = rule_for, shared: tuple[Any, ...] = ()
+    value: Any,
+    rules: Callable[[type], Rule] = rule_for,
+    shared: tuple[Any, ...] = (),
+    report: NDArray[np.float64] | None = None,
 ) -> int:
     """Return a fingerprint, of 60 bits. An object in `shared` counts only by its place there."""
-    result: int = ENTRY.fingerprint(rules, shared, new_report(), value)
+    result: int = ENTRY.fingerprint(
+        rules, shared, new_report() if report is None else report, value
+    )
     return result

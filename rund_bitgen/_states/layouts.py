@@ -11,6 +11,8 @@ import numpy as np
 from numpy.lib.array_utils import byte_bounds
 from numpy.typing import NDArray
 
+from .._core.binding import ENTRY
+
 Array: TypeAlias = NDArray[Any]
 # A block: its bytes, how far past a cache line it begins, and a dtype if it holds Python objects.
 Block: TypeAlias = tuple[int, int, np.dtype[Any] | None]
@@ -108,7 +110,14 @@ def make_block(block: Block) -> Array:
 def make_view(view: View, memory: Any) -> Array:
     """Write an array's elements into their place in a block, and return the array there."""
     elements, shape, offset, strides, _ = view
-    dtype = memory.dtype if elements.dtype.kind == "T" else elements.dtype  # which owns the text
-    array: Array = np.ndarray(shape, dtype, memory, offset, strides)
+    array: Array
+    if elements.dtype.kind == "T":  # the block's own dtype holds the text
+        # NumPy checks on this stand-in that the view lies within the block.
+        like = np.ndarray(
+            shape, f"V{memory.itemsize}", np.empty(memory.nbytes, "B"), offset, strides
+        )
+        array = ENTRY.view_of(memory, like, offset)
+    else:
+        array = np.ndarray(shape, elements.dtype, memory, offset, strides)
     _distinct(array)[...] = elements
     return array

@@ -143,10 +143,14 @@ def _array(array: NDArray[Any]) -> Meaning:
     return array
 
 
+def _as_int(number: int | None) -> int | None:
+    return number if number is None or type(number) is bool else int(number)
+
+
 def _number(number: Any) -> Meaning:
     # Jitted code turns NumPy's scalars into Python's, so the two must mean the same.
     if isinstance(number, np.integer | np.bool_) and not isinstance(number, np.timedelta64):
-        return Exact(int(number))
+        return Exact(number.item())
     return _array(np.array(float(number) if type(number) is np.float32 else number))
 
 
@@ -261,7 +265,7 @@ _READERS: list[tuple[Any, Callable[[Any], Meaning]]] = [
     (enum.Enum, _member),
     (str, _with_attributes(lambda text: Exact(str.__str__(text)))),
     (bytes | bytearray, _with_attributes(lambda raw: Exact(bytes(raw)))),
-    (int | types.NoneType, _with_attributes(lambda number: Exact(number and int(number)))),
+    (int | types.NoneType, _with_attributes(lambda number: Exact(_as_int(number)))),
     (float | complex | np.generic | arrays.array, _with_attributes(_number)),
     (np.ndarray, _array),
     (Branches, _branches),

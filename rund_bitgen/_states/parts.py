@@ -99,8 +99,18 @@ def _is_plain(cls: type) -> bool:
         all(getattr(cls, name) is getattr(object, name) for name in _PLAIN_METHODS)
         and not any(hasattr(cls, name) for name in _HOOKS)
         and cls not in copyreg.dispatch_table
+        and not _has_memory_of_its_own(cls)
         and all("__slots__" in vars(base) or base.__dictoffset__ for base in cls.__mro__[:-1])
     )
+
+
+def _has_memory_of_its_own(cls: type) -> bool:
+    """Say whether a class that is written in C keeps more in its objects, such as a pointer."""
+    slots = sum(
+        type(x) is types.MemberDescriptorType for c in cls.__mro__ for x in vars(c).values()
+    )
+    pointers = slots + (cls.__dictoffset__ > 0) + (cls.__weakrefoffset__ > 0)
+    return cls.__basicsize__ > object.__basicsize__ + pointers * tuple.__itemsize__
 
 
 def plain_instance(value: Any) -> Part:

@@ -5,6 +5,7 @@ default or global. It follows the user's own helpers, classes and modules, but n
 libraries. It is a guess: a change of description leads to a test or a warning, and to no more.
 """
 
+import builtins
 import dis
 import enum
 import functools
@@ -81,11 +82,10 @@ def _is_users_module(module: Any) -> bool:
 
 
 def _is_users_class(cls: type) -> bool:
-    is_made_by_python = cls.__flags__ & 1 << 9
-    module = sys.modules.get(cls.__module__)
-    if module is None or cls.__module__ == "builtins":  # made by `exec`
-        return bool(is_made_by_python) and any(map(_is_users_function, vars(cls).values()))
-    return bool(is_made_by_python) and _is_users_module(module)
+    is_made_by_python = bool(cls.__flags__ & 1 << 9)
+    module = sys.modules.get(str(cls.__module__))
+    has_no_module = module is None or module is builtins  # as if it was made by `exec`
+    return is_made_by_python and (has_no_module or _is_users_module(module))
 
 
 def _is_users_function(value: Any) -> bool:

@@ -5,6 +5,7 @@ import io
 import pickle
 import sys
 import types
+import weakref
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
@@ -26,7 +27,11 @@ def entries_to_save(survey: Survey) -> list[Entry]:
     for number, (kind, metadata, values, needed, links) in enumerate(entries):
         if kind == "itself" and type(metadata) is object:
             raise survey.refusal(number, TypeError("it would come back as another object"))
-        if kind == "view":
+        if kind == "itself" and _is_importable(metadata):
+            kind, metadata = "module", metadata.__name__
+        elif kind == "itself" and isinstance(metadata, weakref.ref) and _outlives_a_file(metadata):
+            kind, metadata = "weak global", metadata()
+        elif kind == "view":
             metadata = _without_objects(metadata[0]), *metadata[1:]
         elif kind in ("array", "read-only array"):
             metadata = _without_objects(metadata)
@@ -40,6 +45,18 @@ def entries_to_save(survey: Survey) -> list[Entry]:
             links,
         )
     return entries
+
+
+def _is_importable(value: Any) -> bool:
+    return isinstance(value, types.ModuleType) and sys.modules.get(value.__name__) is value
+
+
+def _outlives_a_file(reference: "weakref.ref[Any]") -> bool:
+    """Say whether a weak reference out of the state is dead, or is to something with a name."""
+    target = reference()
+    if isinstance(target, types.FunctionType):
+        return is_global_function(target)
+    return target is None or isinstance(target, type | types.BuiltinFunctionType)
 
 
 def _without_objects(array: Any) -> Any:

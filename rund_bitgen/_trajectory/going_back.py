@@ -146,7 +146,7 @@ def states_in(replay: Replay, stretch: Stretch) -> Iterator[Any]:
         return iter([state])
     if states := replay.runner.collect(state, near, far):
         confirm_end(replay, stretch, states.pop())
-        return reversed(states)
+        return iter(states[::-1])
     return recomputed(replay, range(near, far), reruns=True)
 
 

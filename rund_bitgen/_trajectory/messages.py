@@ -13,8 +13,8 @@ _CAUSES = (
     "The usual causes are a parameter that has changed since the first pass, a counter outside the "
     "state, and a draw that is not from `noise`."
 )
-_CHECK = (
-    " If it is a timer, an id or raw bytes, give the Trajectory check=, a function that returns "
+CHECK = (
+    " If that part is a timer, an id or raw bytes, give the Trajectory check=, a function that returns "
     "the parts of the state that matter."
 )
 
@@ -62,7 +62,7 @@ def not_repeatable(
     elif changes_each_time:
         advice = f"A step must depend on its arguments alone, so draw only from `noise`. {_CAUSES}"
     return ReversalError(
-        f"{finding}. {advice} If the difference is only rounding, raise rtol.{_CHECK * has_check}"
+        f"{finding}. {advice} If the difference is only rounding, raise rtol.{CHECK * has_check}"
     )
 
 
@@ -72,7 +72,7 @@ def only_rounding(steps: str, has_check: bool) -> str:
         f"{steps} did not give the same bits when run again, but the next checkpoint agrees to "
         "within rtol. That may be rounding, as in a sum on several threads, so states that differ "
         "are now compared only at checkpoints. If it is not rounding, they may be wrong. "
-        f"{_CAUSES}{_CHECK * has_check}"
+        f"{_CAUSES}{CHECK * has_check}"
     )
 
 

@@ -1,7 +1,7 @@
 """Applies the schedule to one run. Integers go in, and actions come out as plain data.
 
-The *room* is the number of states that may be kept. A plan never looks far ahead: it gives the
-actions up to the next states to keep, and is then asked again. So it follows states that grow,
+The *room* is the number of states that may be kept. A plan never looks far ahead: it gives one
+action, and is then asked again. So it follows states that grow,
 files that are lost, and a length that is not yet known.
 """
 
@@ -29,15 +29,13 @@ class RunTo(NamedTuple):
 
 
 class Keep(NamedTuple):
-    """Run through these states, beginning with the one at hand, and keep each as a checkpoint."""
+    """Run up to the last of these states, and keep each as a checkpoint."""
 
     numbers: range
     spacing: int  # from which to thin the other checkpoints, if the room is full
     is_lasting: bool  # and not just for one way back
-
-
-class Park(NamedTuple):
-    """Set a second working copy aside. The way back will begin with it, and there is no room."""
+    # The way back begins with this one. So if there is no room, it waits as a working copy.
+    top: int = -1
 
 
 class Drop(NamedTuple):
@@ -46,7 +44,7 @@ class Drop(NamedTuple):
     numbers: Sequence[int]
 
 
-Action: TypeAlias = Load | RunTo | Keep | Park | Drop
+Action: TypeAlias = Load | RunTo | Keep | Drop
 
 # ---- Goals: what the checkpoints that are kept on the way are for ----
 
@@ -120,25 +118,23 @@ class Planner:
         self._pins = limits.is_on_disk and self.capacity >= LEAST_ROOM_TO_PIN
         self._is_on_disk = limits.is_on_disk
 
-    def towards(self, target: int, n: int | None, since: int, goal: Goal) -> list[Action]:
-        """Return the next actions on the way from state n, or from nowhere, to `target`.
+    def towards(self, target: int, n: int | None, goal: Goal) -> Action:
+        """Return the next action on the way to `target`, which is not itself kept.
 
-        No state before `since` is kept, nor is the target.
+        `n` is the first state that may be kept, or None if there is no working copy yet.
         """
         if n is None:
-            return [Load(self._kept.latest(target))]
+            return Load(self._kept.latest(target))
         if isinstance(goal, WholePass):
             goal = self._goal_of_a_whole_pass()
         if goal is None:
-            return [RunTo(ENDLESS)]
-        keep = self._evenly(goal, since) if isinstance(goal, Evenly) else self._for(goal, since)
+            return RunTo(ENDLESS)
+        keep = self._evenly(goal, n) if isinstance(goal, Evenly) else self._for_way_back(goal, n)
         if (start := keep.numbers.start) >= target:
-            return [RunTo(start)]
-        if isinstance(goal, WayBack) and start == goal.top and self._free_after(start) < 1:
-            return [RunTo(start), Park()]
+            return RunTo(start)
         count = self._kept.most_at_once(is_lasting=keep.is_lasting)
         numbers = range(start, min(keep.numbers.stop, target), keep.numbers.step)[:count]
-        return [RunTo(start), Keep(numbers, keep.spacing, keep.is_lasting)]
+        return Keep(numbers, *keep[1:])
 
     def _goal_of_a_whole_pass(self) -> Evenly | WayBack:
         last, stride = self._extent.last, self._extent.stride
@@ -146,7 +142,7 @@ class Planner:
             return Evenly(1)
         return WayBack(self._first, stretch_start(self._first, last - 1, stride), stride)
 
-    def _free_after(self, n: int) -> int:
+    def free_after(self, n: int) -> int:
         """Return the room for more states like the last checkpoint up to n."""
         count, used = self._kept.totals()
         return self.room.capacity(self._kept.checkpoint_before(n)[1], count, used) - count
@@ -181,14 +177,14 @@ class Planner:
         spacing, count = self.spacing(goal.share, n), 1
         is_regular = self._extent.has_until or self.capacity >= self._extent.length
         if stride == 1 and is_regular:
-            count = max(self._free_after(n), 1)
+            count = max(self.free_after(n), 1)
         # With `until`, the spacing doubles once the room is full.
         end = min(n + count * spacing, self._first + self._cell_count(goal.share, n) * spacing)
         return Keep(range(n, max(end, n + 1), spacing), spacing, is_lasting=True)
 
     # ---- For a way back ----
 
-    def _for(self, goal: WayBack, since: int) -> Keep:
+    def _for_way_back(self, goal: WayBack, since: int) -> Keep:
         bottom, top, stride, spreads = goal
         if spreads or self._pins:
             even = self._evenly(FOR_LOOK_UPS, since)
@@ -196,16 +192,16 @@ class Planner:
                 return even
         if since > top:
             return Keep(range(ENDLESS, ENDLESS), 2, is_lasting=False)
-        base, free = self._kept.checkpoint_before(since)[0], self._free_after(since)
+        base, free = self._kept.checkpoint_before(since)[0], self.free_after(since)
         if base < bottom and since <= bottom and free > 0:
             n = bottom
         elif (n := schedule.stop_for_way_back(base, top, free, stride)) < since:
             n = max(schedule.stop_for_way_back(since, top, free, stride), since)
         all_fit = stride == 1 and top - n <= free
-        numbers = range(n, max(top, n + 1) if all_fit else n + 1)
+        numbers = range(n, top + 1 if all_fit else n + 1)
         # In little room, the first pass's checkpoints are all that a directory has to resume from.
         is_new = self._extent.last is None or self._kept.latest(ENDLESS) < n
-        return Keep(numbers, 2, is_lasting=is_new and not self._pins)
+        return Keep(numbers, 2, is_new and not self._pins, top)
 
     def goal_of_a_look_up(self, n: int, stride: int) -> tuple[Goal, Drop]:
         """Plan for state n, if the look-up before it was `stride` states later."""
@@ -261,7 +257,7 @@ class Planner:
         """Make room for the stretch of a way back that ends at the last wanted state."""
         top, stride = wanted[-1], wanted.step
         length = (top - max(self._kept.latest(top), wanted.start)) // stride + 1
-        if (lacking := length - 1 - (free := self._free_after(top))) <= 0:
+        if (lacking := length - 1 - (free := self.free_after(top))) <= 0:
             return Drop(())
         later = self._drop([*self._kept.sizes(top + 1)]).numbers[:lacking]
         # Look-ups, or states that grew, may have taken the room that this way back counted on.

@@ -5,7 +5,6 @@ checkpoint but the start may be missing, and only speed depends on which.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import nullcontext
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -20,7 +19,6 @@ from .plans import (
     Goal,
     Keep,
     Load,
-    Park,
     Planner,
     RunTo,
     WholePass,
@@ -115,6 +113,8 @@ class Replay:
         The cursor that is given is used if it is on the way. The way passes state `via`. `wanted`
         are the states that are likely to be asked for next.
         """
+        for watch in self._watches:
+            watch.veto()
         findings, certain = self.findings, self.findings.progress
         base = min(target, certain.searched, via)
         if cursor and not self.store.latest(base) <= cursor.n <= base:
@@ -123,10 +123,15 @@ class Replay:
         try:
             since = -1  # the first state that may still be kept
             while not cursor or cursor.n not in (target, findings.last):
-                for action in self._next_actions(cursor, target if cursor else base, since, goal):
-                    cursor = self._obey(action, cursor, target, anchor)
-                    if cursor and isinstance(action, Keep | Park):
-                        since = cursor.n + 1
+                action = self._next_action(cursor, target if cursor else base, since, goal)
+                if isinstance(action, Load):
+                    cursor = self._load(action.n, anchor)
+                elif cursor and isinstance(action, RunTo):
+                    cursor.clear_until = action.n
+                    self._run(cursor, min(action.n, target))
+                elif cursor and isinstance(action, Keep):
+                    self._keep(cursor, action)
+                    since = cursor.n + 1
             if cursor.n == findings.last:
                 findings.look_at(cursor.n, cursor.state)
             self.checker.confirm(cursor, wanted)
@@ -137,40 +142,22 @@ class Replay:
             self._end_at(cursor)
         return cursor
 
-    def _next_actions(
-        self, cursor: Cursor | None, target: int, since: int, goal: Goal
-    ) -> list[Action]:
+    def _next_action(self, cursor: Cursor | None, target: int, since: int, goal: Goal) -> Action:
         if cursor is None:
-            return self.planner().towards(target, None, since, goal)
+            return self.planner().towards(target, None, goal)
         if cursor.n < target <= cursor.clear_until:  # which saves an iterator from planning anew
-            return [RunTo(cursor.clear_until)]
-        planner = self.planner()
+            return RunTo(cursor.clear_until)
         steps = 0 if self.findings.last is None else target - cursor.n
-        if self.runner.wants_a_sample(steps, planner.spacing(1, cursor.n)):
+        if self.runner.wants_a_sample(steps, self.planner().spacing(1, cursor.n)):
             if cursor.n == self.first:
-                return [RunTo(self.first + 1)]
+                return RunTo(self.first + 1)
             self.runner.prepare(cursor.state)
-            return []
-        return planner.towards(target, cursor.n, max(since, cursor.n), goal)
+            return RunTo(cursor.n)  # and plan again, with the runner's stride
+        return self.planner().towards(target, max(since, cursor.n), goal)
 
-    def _obey(
-        self, action: Action, cursor: Cursor | None, target: int, anchor: tuple[int, Any] | None
-    ) -> Cursor | None:
-        if isinstance(action, Load):
-            state = self.store.get(action.n)
-            return None if state is None else Cursor(action.n, state, anchor)
-        assert cursor is not None
-        if isinstance(action, RunTo):
-            cursor.clear_until = action.n
-            self._run(cursor, min(action.n, target))
-        elif cursor.n == self.findings.last:
-            pass
-        elif isinstance(action, Keep):
-            self._keep(cursor, action)
-        else:
-            self.checker.confirm(cursor)
-            self._parked = self.park(Cursor(cursor.n, self.states.copy(cursor.state)))
-        return cursor
+    def _load(self, n: int, anchor: tuple[int, Any] | None) -> Cursor | None:
+        state = self.store.get(n)
+        return None if state is None else Cursor(n, state, anchor)
 
     def drop(self, action: Drop) -> None:
         """Let checkpoints go."""
@@ -204,34 +191,42 @@ class Replay:
 
     def _keep(self, cursor: Cursor, action: Keep) -> None:
         """Keep some states. The copies of all but the last wait until the last is confirmed."""
-        store, numbers, copy = self.store, action.numbers, self.states.copy_and_measure
-        waiting: list[Checkpoint] = []
-        if len(numbers) > 1:
-            (count, used), room, last = store.totals(), self.planner().room, numbers[-1]
-            free_bytes = room.memory - used if count + len(numbers) > room.least else ENDLESS
-
-            gap = numbers.step
-
-            def wait(n: int, state: Any) -> int:
-                nonlocal free_bytes
-                if n < last and free_bytes > 0 and (gap == 1 or n in numbers):
-                    held, size = copy(state)
-                    if (free_bytes := free_bytes - size) >= 0:
-                        waiting.append((n, size, held))
-                return n + 1 if gap == 1 else n + gap - (n - last) % gap
-
-            if store.checkpoint_before(cursor.n)[0] != cursor.n:
-                wait(cursor.n, cursor.state)
-            self._run(cursor, last, wait)
+        store, numbers, waiting = self.store, action.numbers, list[Checkpoint]()
+        copy_to_wait = self._copier(numbers[:-1], waiting) if numbers[1:] else None
+        if copy_to_wait and store.checkpoint_before(cursor.n)[0] != cursor.n:
+            copy_to_wait(cursor.n, cursor.state)
+        self._run(cursor, numbers[-1], copy_to_wait)
         self.checker.confirm(cursor)
         store.add_copies(waiting)
-        if cursor.n == numbers[-1] and store.checkpoint_before(cursor.n)[0] != cursor.n:
-            packed = store.pack(cursor.state, is_lasting=action.is_lasting)
-            if thinning := self.planner().make_room(1, packed.size, action.spacing):
-                self.drop(thinning)
-                if action.is_lasting:
-                    self.recorder.save_notes()
-                store.add(cursor.n, packed)
+        if cursor.n != numbers[-1] or store.checkpoint_before(cursor.n)[0] == cursor.n:
+            return
+        if cursor.n == action.top and self.planner().free_after(cursor.n) < 1:
+            self._parked = self.park(Cursor(cursor.n, self.states.copy(cursor.state)))
+            return
+        packed = store.pack(cursor.state, is_lasting=action.is_lasting)
+        if thinning := self.planner().make_room(1, packed.size, action.spacing):
+            self.drop(thinning)
+            if action.is_lasting:
+                self.recorder.save_notes()
+            store.add(cursor.n, packed)
+
+    def _copier(self, numbers: range, copies: list[Checkpoint]) -> Each:
+        """Return what adds these states to a list as they come, as long as their bytes fit."""
+        (count, used), room = self.store.totals(), self.planner().room
+        free_bytes = room.memory - used if count + len(numbers) >= room.least else ENDLESS
+        copy, first, gap = self.states.copy_and_measure, numbers.start, numbers.step
+
+        def add_copy(n: int, state: Any) -> int:
+            nonlocal free_bytes
+            if n not in numbers:
+                return max(first, n + (first - n) % gap)
+            held, size = copy(state)
+            if (free_bytes := free_bytes - size) < 0:
+                return ENDLESS
+            copies.append((n, size, held))
+            return n + gap
+
+        return add_copy
 
     def _end_at(self, cursor: Cursor) -> None:
         if not self._has_finished or self.store.furthest != cursor.n:
@@ -280,27 +275,24 @@ class Replay:
 
     # ---- Requests ----
 
-    def _move_with_bar(self, target: int, goal: Goal, **options: Any) -> Cursor:
-        meter, last = self.runner.meter, self.findings.last
-        bar: Any = nullcontext()
-        if meter.shows_progress:
-            base = min(target, self.findings.progress.searched, options.get("via", ENDLESS))
-            start = self.store.latest(base)
-            start = (
-                max(start, self._parked.cursor.n)
-                if self._parked and self._parked.cursor.n <= base
-                else start
-            )
-            total = None if last is None and target == ENDLESS - 1 else target - start
-            bar = meter.forwards(total, is_a_pass=isinstance(goal, WholePass))
-        with bar:
-            return self.move(self.resume(), target, goal, **options)
+    def _go_on_to(
+        self, target: int, goal: Goal, *, wanted: Iterable[int] = (), via: int = ENDLESS
+    ) -> Cursor:
+        """Move from where the last look-up ended, or from a checkpoint, with a progress bar."""
+        cursor, meter = self.resume(), self.runner.meter
+        if not meter.shows_progress:
+            return self.move(cursor, target, goal, wanted=wanted, via=via)
+        base = min(target, self.findings.progress.searched, via)
+        start = max(self.store.latest(base), cursor.n if cursor and cursor.n <= base else 0)
+        total = None if target == ENDLESS - 1 else target - start
+        with meter.forwards(total, is_a_pass=isinstance(goal, WholePass)):
+            return self.move(cursor, target, goal, wanted=wanted, via=via)
 
     def finish(self) -> int:
         """Run to the end if that has not been done, and return the number of the last state."""
         if (last := self.findings.last) is None or self.store.latest(last) != last:
             limit = self.runner.model.limit if last is None else last
-            last = self._move_with_bar(limit, WholePass()).n
+            last = self._go_on_to(limit, WholePass()).n
         return last
 
     def observed(self) -> Any:
@@ -309,7 +301,7 @@ class Replay:
         assert rows is not None
         if last is None or rows.next <= last:
             limit = self.runner.model.limit if last is None else last
-            last = self._move_with_bar(limit, WholePass(), via=rows.next).n
+            last = self._go_on_to(limit, WholePass(), via=rows.next).n
             self.recorder.save_notes()
         return rows.stacked(last)
 
@@ -317,7 +309,7 @@ class Replay:
         """Return n, or the number of the last state if that is less. It runs no further than n."""
         n = min(n, self.runner.model.limit)
         if n > self.findings.progress.searched:
-            self._parked = self.park(self._move_with_bar(n, FOR_LOOK_UPS))
+            self._parked = self.park(self._go_on_to(n, FOR_LOOK_UPS))
         return n if self.findings.last is None else min(n, self.findings.last)
 
     def state_at(self, n: int) -> Any:
@@ -329,7 +321,7 @@ class Replay:
             return state
         goal, drop = self.planner().goal_of_a_look_up(n, -stride)
         self.drop(drop)
-        cursor = self._move_with_bar(n, goal, wanted=range(n, ENDLESS) if stride == 1 else ())
+        cursor = self._go_on_to(n, goal, wanted=range(n, ENDLESS) if stride == 1 else ())
         state = self.states.copy(cursor.state)
         self._parked = self.park(cursor)
         return state

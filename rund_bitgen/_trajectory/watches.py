@@ -6,9 +6,9 @@ from typing import Any
 
 from .._errors import RefusedPartError
 from .._generators import process_wide
-from .._states import SECONDS_ON_OBJECTS, States, losses
-from .._states.fingerprints import fingerprint
-from .._states.meaning import meaning_of
+from .._states import MET_UNREADABLE, SECONDS_ON_OBJECTS, States, losses
+from .._states.fingerprints import fingerprint, new_report
+from .._states.comparing import parts_of
 from .._states.survey import KEEP_OUTSIDE
 from . import messages
 from .checker import Checker
@@ -20,6 +20,9 @@ FREE_SECONDS = 1.0  # for which steps that draw from a global generator all run 
 
 class Watch:
     """A replay calls these round each call of the runner on the first pass."""
+
+    def veto(self) -> None:
+        """Raise if no state of the run can be trusted. It is called for later passes too."""
 
     def before_steps(self, cursor: Cursor) -> None:
         """Look at the state from which they begin."""
@@ -55,7 +58,7 @@ class GlobalDraws(Watch):
 
     def __init__(self, checker: Checker, states: States) -> None:
         self._checker, self._states = checker, states
-        self._glance: process_wide.Glance = {}
+        self._glance: process_wide.Glance = ()
         self._origin: Cursor | None = None  # a copy of the state before the steps
         self._since = 0
         self._began = 0.0
@@ -103,13 +106,15 @@ class Constants(Watch):
         self._named = {
             f"{name}[{i}]": x for name, each in lists.items() for i, x in enumerate(each)
         }
-        self._sharing = shared
+        self._sharing, self._report = shared, new_report()
         self._fingerprints: dict[str, int] | None = None
         self._look_due = 0.0
 
     def _look(self) -> dict[str, int]:
         began = perf_counter()
-        fingerprints = {name: fingerprint(value) for name, value in self._named.items()}
+        fingerprints = {
+            name: fingerprint(x, report=self._report) for name, x in self._named.items()
+        }
         self._look_due = (now := perf_counter()) + WORK_PER_LOOK * (now - began)
         return fingerprints
 
@@ -121,12 +126,12 @@ class Constants(Watch):
             self._warn_of_engines()
 
     def _warn_of_engines(self) -> None:
-        for place, value in enumerate(self._sharing):
-            if is_an_engine(value):
+        for place, value in enumerate(self._sharing if self._report[MET_UNREADABLE] else ()):
+            if any(meaning is None and not _is_pythons(x) for _, x, meaning in parts_of(value)):
                 messages.warn(
-                    f"shared[{place}], a {type(value).__name__}, cannot be looked into, so "
-                    "nothing will notice if a step changes it. Then every state that is computed "
-                    f"again is wrong. If it does change, {KEEP_OUTSIDE}."
+                    f"shared[{place}], a {type(value).__name__}, cannot be looked into, so nothing "
+                    "will notice if a step changes it. Then every state that is computed again is "
+                    f"wrong. If it does change, {KEEP_OUTSIDE}."
                 )
 
     def after_steps(self, cursor: Cursor) -> None:
@@ -146,10 +151,10 @@ class Constants(Watch):
             )
 
 
-def is_an_engine(value: Any) -> bool:
-    """Say whether an object is one that cannot be pickled, and is not Python's own, as a lock is."""
+def _is_pythons(value: Any) -> bool:
+    """Say whether an object is of the standard library's, as a lock or a file is."""
     library = str(type(value).__module__).partition(".")[0]
-    return library not in sys.stdlib_module_names and meaning_of(value) is None
+    return library in sys.stdlib_module_names and library != "builtins"
 
 
 class Copies(Watch):
@@ -170,7 +175,7 @@ class Copies(Watch):
             self._first.setdefault(through_a_file, (audit, fingerprint([state], shared=shared)))
             if loss and (loss.is_certain or not self._loss):
                 self._loss = loss
-                self.before_steps(None)
+                self.veto()
                 messages.warn(loss.message)
         self._look_due = (now := perf_counter()) + WORK_PER_LOOK * (now - began)
 
@@ -179,7 +184,7 @@ class Copies(Watch):
         self.look_at(start)
         self._look_due = 0.0
 
-    def before_steps(self, cursor: Cursor | None) -> None:
+    def veto(self) -> None:
         """Refuse to go on, once a loss is certain."""
         if self._loss and self._loss.is_certain:
             raise RefusedPartError(self._loss.message)
@@ -191,6 +196,5 @@ class Copies(Watch):
 
     def at_the_end(self, cursor: Cursor) -> None:
         """Look, unless the last fingerprint met no objects."""
-        self.before_steps(cursor)
         if self._states.check or self._states.hashing[SECONDS_ON_OBJECTS]:
             self.look_at(cursor.state)

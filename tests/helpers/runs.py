@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 import weakref
 from collections import deque
 
@@ -17,6 +18,19 @@ class Counted:
     def __call__(self, *arguments):
         self.calls += 1
         return self.function(*arguments)
+
+
+def python(code):
+    """Return the command that runs some code with our modules at hand."""
+    return [sys.executable, "-c", f"import sys; sys.path = {sys.path}\n{code}"]
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def saved_states(folder):
+    return sorted(int(path.name.rpartition("-")[2]) for path in folder.glob("*.state-*"))
 
 
 def interrupt_at(n):
@@ -70,6 +84,22 @@ def plain_loop(step, state, seed, steps, look=lambda state: state):
 class Box:
     def __init__(self, **attributes):
         vars(self).update(attributes)
+
+
+class Locked(dict):
+    """It takes no new keys once it is made, as Starsim's parameters do not."""
+
+    def __init__(self, **items):
+        super().__init__(items)
+        self.is_locked = True
+
+    def __setitem__(self, key, value):
+        if getattr(self, "is_locked", False) and key not in self:
+            raise ValueError(f"no parameter {key}")
+        super().__setitem__(key, value)
+
+    def __deepcopy__(self, memo):
+        return Locked(**self)
 
 
 class Agent:

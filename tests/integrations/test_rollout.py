@@ -16,72 +16,14 @@ from runs import Counted
 from rund_bitgen import ReversalError, default_rng
 
 torch = pytest.importorskip("torch")
-from torch.utils._pytree import tree_leaves, tree_map  # noqa: E402
+from rollouts import agrees, leaf, loss_of, normal, pendulum, plain, seeds_of  # noqa: E402
+from torch.utils._pytree import tree_leaves  # noqa: E402
 
 from rund_bitgen._rollout import blocks, heap  # noqa: E402
 from rund_bitgen.torch import rollout  # noqa: E402
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.xdist_group("torch")]
 Pair = namedtuple("Pair", ["x", "y"])
-
-
-def leaf(*values):
-    return torch.tensor(values, dtype=torch.float64, requires_grad=True)
-
-
-def normal(noise, x):
-    return torch.from_numpy(noise.standard_normal(tuple(x.shape))).to(x.dtype)
-
-
-def seeds_of(steps):
-    seeds = {}
-    rollout(
-        lambda x, noise, n: (seeds.setdefault(n, torch.initial_seed()), x)[1],
-        torch.zeros(1),
-        1,
-        steps,
-    )
-    return seeds
-
-
-def plain(step, start, seed, steps, at=None, **unused):
-    root, seeds = default_rng(seed).branch(), seeds_of(steps)
-    state = tree_map(lambda x, copies={}: copies.setdefault(id(x), x.clone()), start)
-    states = [tree_map(torch.clone, state)]
-    with torch.random.fork_rng():
-        for n in range(steps):
-            torch.default_generator.manual_seed(seeds[n])
-            state = step(state, root.branch_at(n), n)
-            states.append(tree_map(torch.clone, state))
-    return state if at is None else tree_map(lambda *xs: torch.stack(xs), *(states[n] for n in at))
-
-
-def loss_of(result):
-    parts = [x for x in tree_leaves(result) if x.is_floating_point()]
-    return sum(
-        (x.flatten() * torch.arange(1, x.numel() + 1)).sin().sum() * k
-        for k, x in enumerate(parts, 1)
-    )
-
-
-def agrees(program, rtol=1e-9):
-    """`program` takes `rollout` or `plain`, and returns a result and the tensors to look at."""
-    outcomes = []
-    for loop in (rollout, plain):
-        torch.manual_seed(0)
-        result, tensors = program(loop)
-        loss_of(result).backward()
-        outcomes.append((result, [x.grad if x.requires_grad else x for x in tensors]))
-    torch.testing.assert_close(outcomes[0][0], outcomes[1][0], rtol=0, atol=0)
-    assert [x.requires_grad for x in tree_leaves(outcomes[0][0])] == [
-        x.requires_grad for x in tree_leaves(outcomes[1][0])
-    ]
-    torch.testing.assert_close(outcomes[0][1], outcomes[1][1], rtol=rtol, atol=rtol / 100)
-    assert any(x is not None and x.any() for x in outcomes[1][1])
-
-
-def pendulum(rate):
-    return lambda x, noise, n: x - 0.1 * rate * x.sin() + 0.1 * normal(noise, x)
 
 
 SHAPES = {
@@ -107,7 +49,7 @@ def short_blocks():
         yield
 
 
-@settings(max_examples=80)
+@settings(max_examples=200)
 @given(
     st.sampled_from([*SHAPES]),
     st.integers(1, 40),
@@ -117,16 +59,27 @@ def short_blocks():
         [{}, {"checkpoints": 2}, {"checkpoints": 5}, {"memory": 1}, {"memory": "30kB"}]
     ),
     st.booleans(),
+    st.sampled_from(["nothing", "a buffer", "a buffer with a graph", "torch.func", "a hook"]),
 )
-def test_any_state_observations_parameters_and_room(shape, steps, at, listed, room, start_needs):
+def test_any_state_observations_parameters_and_room(
+    shape, steps, at, listed, room, start_needs, more
+):
     pack, unpack = SHAPES[shape]
 
     def program(loop):
         net, log_sigma, first = torch.nn.Linear(3, 3).double(), leaf(-1.0), leaf(0.1, 0.2, 0.3)
-        sigma = log_sigma.exp()
+        sigma, inputs = log_sigma.exp(), torch.arange(120.0).double().reshape(40, 3) / 99
+        net.register_buffer("previous", None)
 
         def step(state, noise, n):
             x, y = unpack(state)
+            if more == "torch.func":
+                y = y + torch.func.grad(lambda z: net(z).sin().sum())(x)
+            elif more == "a hook" and (member := tree_leaves(state)[0]).requires_grad:
+                member.register_hook(lambda gradient: gradient.clamp(-0.3, 0.3))
+            elif "buffer" in more:
+                y = y if net.previous is None else y + net.previous
+                net.previous = x.sin() if "graph" in more else inputs[n]
             scale = {"derived": sigma, "both": sigma + log_sigma * (n % 3 == 0)}.get(
                 listed, log_sigma
             )
@@ -137,7 +90,7 @@ def test_any_state_observations_parameters_and_room(shape, steps, at, listed, ro
         start = pack(*[first if start_needs else first.detach()] * 2)
         numbers = at and [steps, *(n % (steps + 1) - (steps + 1) * (n < 0) for n in at)]
         result = loop(step, start, 1, steps, at=numbers, params=params[listed], **room)
-        return result, [first, log_sigma, *net.parameters()]
+        return result, [first, log_sigma, inputs, *net.parameters()]
 
     agrees(program)
 
@@ -369,6 +322,7 @@ def test_an_error_in_a_step_leaves_the_buffers_and_has_its_number():
             params=[model],
         )
     assert caught.value.__notes__ == ["This came from step at n=13 of a rollout."]
+    assert caught.value.step_number == 13
     torch.testing.assert_close(model.state_dict(), before)
 
 
@@ -388,6 +342,7 @@ def test_an_error_in_a_step_leaves_the_buffers_and_has_its_number():
         ({"params": 3}, TypeError, "params must be a list"),
         ({"params": ["net"]}, TypeError, "modules and tensors"),
         ({"checkpoints": 1}, ValueError, "at least 2"),
+        ({"rtol": -1}, ValueError, "rtol=-1"),
         (
             {
                 "start": [x := torch.ones(2), x[:1]],

@@ -198,3 +198,90 @@ def test_a_compiled_sweep_resumes(tmp_path, monkeypatch):
         == expected
     )
     assert max(stretches[3:]) < stretches[0]  # it did not begin again
+
+
+def test_a_step_that_is_inlined_keeps_its_flags(eager):
+    @numba.njit(fastmath=True, inline="always")
+    def chaotic(x, noise, n):
+        return (3.9 * x - 3.9 * x * x) / 1.01 / 0.999 + 1e-3 * noise.random() / 3
+
+    @numba.njit(error_model="numpy", inline="always")
+    def dividing(x, noise, n):
+        return min(1.0 / (n - 500), 2.0) + x
+
+    for step in (chaotic, dividing):
+        run = Trajectory(step, 0.3, 1, 1000)
+        assert [x for _, x, _ in run.backwards()] == plain_loop(step, 0.3, 1, 999)[::-1]
+        assert run.stats.compiled
+
+
+def test_ctrl_c_as_an_array_is_returned(eager, timer):
+    step = numba.njit(lambda state, noise, n: (state[0] + 1, state[1] + 1))
+    start, previous = (
+        (np.zeros(2), np.zeros(2)),
+        signal.signal(signal.SIGALRM, signal.default_int_handler),
+    )
+    try:
+        for each in (step, lambda *given: step(*given)):
+            Trajectory(each, start, 1, 1000).end
+            for trial in range(20):
+                run = Trajectory(each, start, 1, 10**9)
+                with pytest.raises(KeyboardInterrupt):
+                    signal.setitimer(signal.ITIMER_REAL, 0.01 + trial * 1e-4)
+                    run.end
+                assert run[5][0][0] == 5
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+def test_an_exception_from_until_is_noted_as_its(eager):
+    step = numba.njit(lambda x, noise, n: x + 1)
+    for until in (numba.njit(lambda x: 1 / (x - 700) > 2), lambda x: 1 / (x - 700) > 2):
+        run = Trajectory(step, 0, 1, until=until)
+        with pytest.raises(ZeroDivisionError) as caught:
+            run.end
+        assert "from until at n=700" in caught.value.__notes__[0]
+        assert run[caught.value.step_number] == 700
+
+
+def test_a_shared_array_in_the_state(eager):
+    table = np.arange(10.0**6)
+    step = numba.njit(lambda state, noise, n: (state[0] + state[1][n] * noise.random(), state[1]))
+    run, stored = (
+        Trajectory(step, (0.0, table), 1, 3000, shared=[table]),
+        plain_loop(step, (0.0, table), 1, 2999),
+    )
+    assert [(x, each is table) for _, (x, each), _ in run.backwards()] == [
+        (x, True) for x, _ in stored[::-1]
+    ]
+    assert run.stats.compiled
+    assert run.stats.steps_run < 2.1 * 3000
+
+
+def test_arrays_that_come_to_alias_inside_a_stretch(eager):
+    @numba.njit
+    def step(state, noise, n):
+        x = state[0] + 1
+        return (x, x) if n % 7 == 2 else (x, x.copy())
+
+    @numba.njit
+    def back(total, state, noise, n):
+        state[0][:] = 0
+        return total + state[1][0]
+
+    start = np.zeros(1), np.zeros(1)
+    expected = sum(n for n in range(1000) if n % 7 != 3)
+    assert Trajectory(step, start, 1, 1000).sweep(back, 0.0) == expected
+
+
+def test_a_stray_draw_inside_a_stretch_stops_each_request(eager):
+    slip = np.zeros(1)
+    step = numba.njit(lambda x, noise, n, slip: x + 1 + slip[0] * (n == 777))
+    back = numba.njit(lambda total, x, noise, n, slip: total + x)
+    run = Trajectory(step, 0.0, 1, 5000, args=(slip,), checkpoints=2)
+    run.end
+    slip[0] = 1
+    for request in (lambda: run[800], lambda: [*run.backwards()], lambda: run.sweep(back, 0.0)):
+        with pytest.raises(ReversalError, match="first pass"):
+            request()

@@ -15,6 +15,9 @@ import pytest
 from runs import (
     Box,
     Counted,
+    contents,
+    python,
+    saved_states,
     drift,
     gather,
     interrupt_at,
@@ -31,14 +34,6 @@ from rund_bitgen._trajectory.disk import carries, folder, header, rechecking
 pytestmark = pytest.mark.filterwarnings("error")
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and limits")
 STORED = plain_loop(walk, 0, 1, 300)
-
-
-def python(code):
-    return [sys.executable, "-c", f"import sys; sys.path = {sys.path}\n{code}"]
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 def walking(folder, step=None, **options):
@@ -93,7 +88,7 @@ def test_the_way_forwards_resumes(tmp_path):
     )
     assert step.calls == 11
     assert list(walking(tmp_path, steps=100, checkpoints=2)) == STORED[:101]
-    numbers = sorted(int(path.name.rpartition("-")[2]) for path in tmp_path.glob("*.state-*"))
+    numbers = saved_states(tmp_path)
     assert len([n for n in numbers if n <= 100]) <= 2
     assert numbers[-1] == 310
 
@@ -125,7 +120,7 @@ DAMAGE = {
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
-@pytest.mark.parametrize("pattern", ["*.state-*", "*.notes", "*.json"])
+@pytest.mark.parametrize("pattern", ["*.state-*", "*.notes", "*.json", "*.start"])
 @pytest.mark.parametrize("while_open", [False, True])
 def test_damage_is_mended(damage, pattern, while_open, tmp_path):
     (run := walking(tmp_path)).end
@@ -205,14 +200,14 @@ def test_a_cell_that_is_run_again_and_a_run_that_is_let_go(tmp_path):
         ({"step": unwalk}, "states that this step does not give"),
     ],
 )
-@pytest.mark.parametrize("lost", ["nothing", "*.json", "*.notes"])
+@pytest.mark.parametrize("lost", ["nothing", "*.json", "*.notes", "*.start"])
 def test_another_run_is_refused(change, words, lost, tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     walking(tmp_path, tag={"rate": [0.5, 0.2]}).end
     for path in tmp_path.glob(lost):
         path.unlink()
     before, rng = contents(tmp_path), default_rng(1)
-    with pytest.raises(ValueError, match=words if lost != "*.json" else "directory of its own"):
+    with pytest.raises(ValueError, match=words if lost != "*.start" else "directory of its own"):
         walking(tmp_path, **{"seed": rng, "tag": {"rate": [0.5, 0.2]}} | change)
     assert (contents(tmp_path), rng.position) == (before, 0)
     assert len([*walking(tmp_path, tag={"rate": [0.5, 0.2]}).backwards()]) == 300
@@ -248,12 +243,6 @@ def test_what_cannot_be_saved_is_refused_at_once(options, words, tmp_path, monke
 
 
 # ---- Sweeps ----
-
-
-@pytest.fixture
-def saving_always(monkeypatch):
-    monkeypatch.setattr(carries, "SECONDS_BETWEEN_SAVES", 0)
-    monkeypatch.setattr(carries, "WORK_PER_SAVE", 0)
 
 
 def adding(weight=1):

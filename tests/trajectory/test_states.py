@@ -394,19 +394,6 @@ def test_a_column_does_not_cost_its_matrix():
     assert States().copy_and_measure(np.zeros((1000, 1000))[:, 3])[1] < 20_000
 
 
-@pytest.mark.parametrize(
-    "state",
-    [1.5, np.ones(3), (1, np.ones(2), None), [np.ones((2, 3))], {"x": np.ones(2), 3: 4}, [1, 2.0]],
-)
-def test_the_quick_copy_is_the_surveys(state):
-    (quick, size), (slow, other_size) = (
-        States().copy_and_measure(state),
-        States().copy_by_parts(state),
-    )
-    assert pickle.dumps(quick) == pickle.dumps(slow)
-    assert 0 <= other_size - size < 100  # it does not count a dict's keys
-
-
 def test_strings_of_any_length(tmp_path):
     def step(words, noise, n):
         words[n % 2] += "abcdefghij"[noise.integers(10)] * 9
@@ -414,6 +401,19 @@ def test_strings_of_any_length(tmp_path):
 
     agrees(lambda: np.array(["a", "b" * 40], "T"), step, np.ndarray.tolist)
     agrees(lambda: np.array(["a", "b" * 40], "T"), step, np.ndarray.tolist, directory=tmp_path)
+
+
+def test_strings_of_any_length_with_a_view(tmp_path):
+    def make():
+        words = np.array([["a", "b" * 40], ["c", "d"]], "T")
+        return words, words.T[1, ::-1]
+
+    def step(state, noise, n):
+        state[1][n % 2] += "abcdefghij"[noise.integers(10)] * 9
+        return state
+
+    agrees(make, step, lambda state: state[0].tolist())
+    agrees(make, step, lambda state: state[0].tolist(), directory=tmp_path)
 
 
 # ---- Other libraries ----

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..._errors import RefusedPartError
 from ..._states import States
 from ..._states.fingerprints import fingerprint
+from .. import messages
 from ..arguments import Arguments
 from . import files, format_1
 from .folder import Folder, ids_in
@@ -157,6 +158,6 @@ def recognise(directory: Path, header: dict[str, Any], identity: Identity, seed:
     if other:
         raise ValueError(
             f"the directory {directory} holds a run with another {' and '.join(other)}. "
-            f"{OWN_DIRECTORY}"
+            f"{OWN_DIRECTORY}{messages.CHECK * any(each.startswith('start (start') for each in other)}"
         )
     return Found(run_id, saved, has_start=bool(chunks), is_format_1=is_format_1)

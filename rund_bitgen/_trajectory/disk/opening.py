@@ -51,19 +51,7 @@ def open_directory(
     marks, saved_up_to = _marks_that_hold(notes, store, arguments.limit)
     checker = Checker(runner, store, marks)
     recorder = DirectoryRecorder(folder, store, checker, findings, notes, arguments)
-    # Without limits of its own, a run has the room that the directory was last given.
-    is_given = arguments.checkpoints is not None or arguments.memory is not None
-    room = (
-        [arguments.checkpoints, arguments.memory] if is_given else on_disk.get("room", [None] * 2)
-    )
-    limits = Limits(room[0], room[1], is_on_disk=True)
-    if (
-        found.is_format_1
-        and not is_given
-        and store.totals()[0] > limits.room_for(saved_up_to - seed.first).most
-    ):
-        room = [store.totals()[0], None]
-        limits = Limits(room[0], room[1], is_on_disk=True)
+    limits = _limits_of(arguments, on_disk, store)
     replay = Replay(runner, store, checker, findings, limits, make_watches(checker), recorder)
 
     program, has_states = recorder.describe(), saved_up_to > seed.first
@@ -92,13 +80,26 @@ def open_directory(
         recorder.save_notes()
     header = {"version": VERSION, "id": found.run_id, "seed": found.seed.state, "first": seed.first}
     recorder.take_over(
-        header | {"fresh": found.seed.is_fresh, "room": room, "steps": steps}, on_disk, program
+        header | {"fresh": found.seed.is_fresh, "room": [*limits[:2]], "steps": steps},
+        on_disk,
+        program,
     )
     folder.erase("fingerprints")
     folder.erase("part")
-    if is_given and room != on_disk.get("room"):
-        _fit_the_room(replay)
+    if limits[:2] == (arguments.checkpoints, arguments.memory) != (None, None):
+        _fit_the_room(replay, is_new=[*limits[:2]] != on_disk.get("room"))
     return replay
+
+
+def _limits_of(arguments: Arguments, header: dict[str, Any], store: DirectoryStore) -> Limits:
+    """Return the run's own limits, or else those that the directory was last given."""
+    checkpoints, memory = arguments.checkpoints, arguments.memory
+    if checkpoints is None and memory is None:
+        checkpoints, memory = header.get("room", (None, None))
+        usual = Limits(None, None, is_on_disk=True).room_for(store.furthest - store.first)
+        if "room" not in header and not usual.fits(*store.totals()):
+            checkpoints = store.totals()[0] + 1  # so that all its files can stay
+    return Limits(checkpoints, memory, is_on_disk=True)
 
 
 def _marks_that_hold(notes: Notes, store: DirectoryStore, limit: int) -> tuple[Marks, int]:
@@ -151,6 +152,6 @@ def _hold_step_to_states(
     return is_proven
 
 
-def _fit_the_room(replay: Replay) -> None:
-    if thinning := replay.planner(is_opening=True).make_room(0, 0, 2):
+def _fit_the_room(replay: Replay, *, is_new: bool) -> None:
+    if is_new and (thinning := replay.planner(is_opening=True).make_room(0, 0, 2)):
         replay.drop(thinning)
