@@ -52,7 +52,7 @@ typedef struct {
 
 /* What lies just before a bank's first group. sources/assigning.c explains it. */
 typedef struct {
-    int64_t clock, count;
+    int64_t count;
     void *history; /* NULL until the first assignment */
 } rund_bank;
 

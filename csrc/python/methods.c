@@ -25,7 +25,7 @@ static PyObject *copy_tapes(PyObject *object, bool to_assign) {
     }
     if (!to_assign)
         rund_note_use(self);
-    rund_status status = rund_tapes_to_assign(&self->slots, self->time, self->used,
+    rund_status status = rund_tapes_to_assign(&self->slots, self->time, self->used > self->time,
                                               PyArray_DATA((PyArrayObject *)words));
     if (status)
         Py_CLEAR(words);

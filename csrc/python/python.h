@@ -34,11 +34,11 @@ typedef struct rund_source_object {
     PyObject_HEAD rund_source slots;
     bool single; /* a generator or one branch, whose results have no axis for the branches */
     PyObject *workers;
-    Py_ssize_t threads;    /* the same, as a number */
-    PyObject *keeper;      /* whatever keeps the memory of `slots` alive */
-    int64_t *indices;      /* those of a view, which it owns */
-    int64_t time;          /* on its bank's clock, when this view was made or last used */
-    bool used;             /* for anything but the right side of an assignment */
+    Py_ssize_t threads; /* the same, as a number */
+    PyObject *keeper;   /* whatever keeps the memory of `slots` alive */
+    int64_t *indices;   /* those of a view, which it owns */
+    int64_t time;       /* by rund_clock, when this view was made or last used */
+    int64_t used; /* above `time`, if it has been used as more than an assignment's right side */
     void *bank_memory;     /* if it made a bank */
     PyObject *borrower;    /* a NumPy generator that reads a substream of ours */
     const rund_slot *slot; /* the slot that a generator has passed for the current call */
@@ -61,8 +61,8 @@ rund_source_object *rund_as_source(PyObject *object);
 /* Notes that a view has been used, and so means the tapes that it shows now. */
 static inline void rund_note_use(rund_source_object *source) {
     if (source->slots.groups && source->owner != source) {
-        source->time = rund_bank_of(source->slots.groups)->clock;
-        source->used = true;
+        source->time = rund_clock;
+        source->used = INT64_MAX;
     }
 }
 

@@ -287,7 +287,7 @@ PyObject *rund_make_source_type(PyMethodDef *methods, binaryfunc subscript) {
         {"single", T_BOOL, offsetof(source, single), READONLY, NULL},
         {"count", T_LONGLONG, offsetof(source, slots.count), READONLY, NULL},
         {"time", T_LONGLONG, offsetof(source, time), 0, NULL},
-        {"used", T_BOOL, offsetof(source, used), 0, NULL},
+        {"used", T_LONGLONG, offsetof(source, used), 0, NULL},
         {NULL, 0, 0, 0, NULL}};
     static PyGetSetDef attributes[] = {
         {"owner", get_owners, NULL, NULL, (void *)offsetof(source, owner)},

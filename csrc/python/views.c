@@ -17,7 +17,7 @@ static PyObject *new_view(const rund_source_object *source, rund_source slots, i
     view->workers = Py_NewRef(source->workers);
     view->threads = source->threads;
     view->owner = (rund_source_object *)Py_NewRef((PyObject *)source->owner);
-    view->time = rund_bank_of(slots.groups)->clock;
+    view->time = rund_clock;
     return (PyObject *)view;
 }
 

@@ -83,10 +83,11 @@ enum { RUND_BANK_OVERHEAD = 128 }; /* bytes, beside those of its groups */
 rund_group *rund_open_bank(void *memory, int64_t count);
 /* Frees what the bank in that memory holds elsewhere. It has the form of Numba's destructors. */
 void rund_close_bank(void *memory, size_t size, void *unused);
-/* As rund_save_tapes, for the right side of an assignment. `time` is what the bank's clock read
+/* As rund_save_tapes, for the right side of an assignment. `time` is what the clock read
    when the view was made or last used. A stale view gives the tapes that it had, or
    RUND_STALE_VIEW. */
 rund_status rund_tapes_to_assign(const rund_source *view, int64_t time, bool used, rund_tape *out);
+extern int64_t rund_clock;
 extern const char *const rund_stale_view_message;
 rund_status rund_assign_tapes(const rund_source *places, const rund_tape *tapes);
 

@@ -1,7 +1,7 @@
 /* Assigning branches, for Python and for jitted code.
 
    Indexing gives a view, so in `b[0], b[1] = b[1], b[0]` the second view is stale by the time it is
-   copied: its place has been assigned to since the view was made. So a bank has a clock, which each
+   copied: its place has been assigned to since the view was made. So there is a clock, which each
    assignment moves on. A view knows the time at which it was made or last used, and each place
    knows the times of its last two assignments, and the tape that the last one replaced.
 
@@ -37,6 +37,8 @@ static bool set_if_null(void **pointer, void *value) {
     return !_InterlockedCompareExchangePointer(pointer, value, NULL);
 }
 #endif
+
+int64_t rund_clock; /* It is one for all banks, since jitted code compares the times of any two. */
 
 const char *const rund_stale_view_message =
     "the right side is a view of places that have been assigned to since it was made or last used, "
@@ -85,7 +87,7 @@ rund_status rund_assign_tapes(const rund_source *places, const rund_tape *tapes)
             free(fresh);
     }
     place_history *history = read_pointer(&bank->history);
-    int64_t now = tick(&bank->clock);
+    int64_t now = tick(&rund_clock);
     for (size_t i = 0; i < (size_t)places->count; i++) {
         uint64_t *branch = rund_branch_in_view(places, i);
         rund_tape old = rund_branch_load(branch);

@@ -13,8 +13,6 @@ FUNCTIONS += ["numbers", "copy_branches", "check_distinct", "start_branch_at", "
 FUNCTIONS += ["open_bank", "close_bank", "tapes_to_assign", "assign_tapes"]
 
 ENGINE_BYTES: int = ffi.sizeof("rund_engine")
-# Where a bank's clock lies, in words from its first group.
-CLOCK: int = (ffi.offsetof("rund_bank", "clock") - ffi.sizeof("rund_bank")) // 8
 STALE_VIEW = text(lib.rund_stale_view_message)
 SOURCE_DIGEST = text(lib.rund_source_digest)
 
@@ -22,7 +20,7 @@ SOURCE_DIGEST = text(lib.rund_source_digest)
 def symbols() -> dict[str, int]:
     """Return the addresses that it links to, by name."""
     found = {name: ffi.addressof(lib, f"rund_{name}") for name in FUNCTIONS}
-    found |= {"log": lib.rund_log, "pow": lib.rund_pow}
+    found |= {"log": lib.rund_log, "pow": lib.rund_pow, "clock": ffi.addressof(lib, "rund_clock")}
     for at, name in enumerate(["normal", "exponential", "numpy_exponential"]):
         found[f"{name}_layers"] = lib.rund_jitted_layers[at]
     for row in DISTRIBUTIONS:
@@ -34,11 +32,6 @@ def symbols() -> dict[str, int]:
 def numbers_at(address: int, count: int) -> NDArray[np.int64]:
     """Return a copy of the int64s that jitted code has at an address."""
     return np.frombuffer(ffi.buffer(ffi.cast("char *", address), 8 * count), np.int64).copy()
-
-
-def flag_at(address: int) -> bool:
-    """Return the flag that jitted code has at an address."""
-    return bool(ffi.cast("uint8_t *", address)[0])
 
 
 def constant(name: str) -> int:

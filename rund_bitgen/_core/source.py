@@ -27,7 +27,7 @@ if TYPE_CHECKING:
         indices: int
         workers: int
         time: int
-        used: int  # the address of that flag
+        used: int  # the address of that field
 
     class Source:
         """Where slots come from: an engine, or some branches, under a lock.
@@ -62,9 +62,10 @@ if TYPE_CHECKING:
         workers: int
         single: bool  # a generator or one branch, whose results have no axis for the branches
         count: int
-        # Of a view, for csrc/sources/assigning.c: when it was made or last used, and if used.
+        # Of a view, for csrc/sources/assigning.c: when it was made or last used, and a later
+        # time if it has been used.
         time: int
-        used: bool
+        used: int
         fields: Fields
         address: int  # of its `rund_source`
         engine_address: int

@@ -8,13 +8,13 @@ from numba.extending import NativeValue, box, unbox
 
 from .._bits.engine import Engine
 from .._core.engines import engine_at
-from .._core.linking import flag_at, numbers_at
+from .._core.linking import numbers_at
 from .._core.source import source_of
 from .._generators.brownian import path_in, place_of
 from .._generators.generator import generator_on, viewing
 from .._generators.sources import BranchSource
 from .kinds import BRANCH, GENERATOR, TAPES_FIELDS, Many, Ours, Path, kind_of
-from .native import WORD
+from .native import WORD, tick
 
 
 def _numbers(label: str, value: Any) -> tuple[int, ...]:
@@ -54,7 +54,7 @@ def _object(label: str, parent: Any, keeper: object, identity: int, *numbers: in
     if index is None:
         return viewing(bank)
     view = bank.view_of_checked(index)
-    view.time, view.used = fields["time"], flag_at(fields["used"])
+    view.time, view.used = fields["time"], int(numbers_at(fields["used"], 1)[0])
     return viewing(view)
 
 
@@ -74,6 +74,7 @@ def _label(kind: Ours, c: Any) -> Any:
 @unbox(Ours)
 def _unbox(kind: Ours, parent: Any, c: Any) -> Any:
     fields = c.context.make_helper(c.builder, kind)
+    tick(c.builder)
     c.pyapi.incref(parent)
     found = call_python(c.pyapi, _numbers, [_label(kind, c), parent])
     failed = cgutils.is_null(c.builder, found)

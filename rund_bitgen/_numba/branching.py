@@ -16,7 +16,7 @@ from .identity import new_identity
 from .kinds import BRANCH, BRANCHES, GENERATOR, Cursor, Many, One, Ours, Tapes
 from .members import offered
 from .motion import NUMBERS, check_each, each
-from .native import WORD, Code
+from .native import WORD, Code, tick
 
 MOST_BRANCHES = 2**56
 NO_ROOM = "the branches do not fit in memory"
@@ -204,6 +204,8 @@ def _type_assignment(typing: Any) -> Any:
 
 @lower_builtin(operator.setitem, Many, types.Integer, One)
 def _set_item(context: Any, builder: Any, form: Any, values: Any) -> Any:
+    with builder.goto_entry_block():  # for branches that come in a jitclass, and not from Python
+        tick(builder)
     other = Code(context, builder, form.args[2], values[2])
     used = WORD(0) if other.kind == GENERATOR else builder.zext(other.was_used(), WORD)
     tape, view = other.words([WORD(0)] * 5), other.source(is_a_use=False)

@@ -6,17 +6,26 @@ from typing import Any
 from llvmlite import binding, ir
 from numba.core import cgutils, types
 
-from .._core.linking import CLOCK, constant, symbols
+from .._core.linking import constant, symbols
 from .._core.source import GROUP, GROUP_BYTES
 from .kinds import GENERATOR, SOURCE_FIELDS, Ours
 from .patches import require_patches
 
 WORD, STATUS, REAL = ir.IntType(64), ir.IntType(32), ir.DoubleType()
-BYTE = ir.IntType(8)
 POSITION_FAULT = "a position must fit in an int64 here"
 
 for _name, _address in symbols().items():
     binding.add_symbol(_name, _address)
+
+
+def clock_in(module: Any) -> Any:
+    """Return a pointer to the clock that tells stale views: see csrc/sources/assigning.c."""
+    return module.globals.get("rund_clock") or ir.GlobalVariable(module, WORD, "rund_clock")
+
+
+def tick(builder: Any) -> None:
+    """Move that clock on."""
+    builder.atomic_rmw("add", clock_in(builder.module), WORD(1), "monotonic")
 
 
 class Code:
@@ -65,26 +74,28 @@ class Code:
         return self.builder.ptrtoint(data, WORD)
 
     def start_view(self, view: Any, *, is_whole: bool = False) -> None:
-        """Give a new view its bank's time, and a flag that says whether it has been used.
+        """Give a new view the time, and a word that says whether it has been used.
 
-        A value has no memory of its own, so all the views from one place in the code share a flag.
-        That can only make us refuse a stale view which Python would accept.
+        A value has no memory of its own, so all the views from one place in the code share the
+        word. It is later than the time of each of them that has been used. That can only make us
+        refuse a stale view which Python would accept. The clock moves on as a call begins, so the
+        views of earlier calls do not count.
         """
         builder, name = self.builder, self.builder.module.get_unique_name("rund_view_used")
-        flag = cgutils.add_global_variable(builder.module, BYTE, name)
-        flag.linkage, flag.initializer = "internal", BYTE(0)
-        view.used = builder.ptrtoint(flag, WORD)
-        view.time = WORD(2**63 - 1) if is_whole else builder.load(self.word_at(view.groups, CLOCK))
+        word = cgutils.add_global_variable(builder.module, WORD, name)
+        word.linkage, word.initializer = "internal", WORD(0)
+        view.used = builder.ptrtoint(word, WORD)
+        view.time = WORD(2**63 - 2) if is_whole else builder.load(clock_in(builder.module))
 
     def was_used(self) -> Any:
-        """Return that flag."""
-        flag = self.builder.inttoptr(self.fields.used, BYTE.as_pointer())
-        return self.apart("flag", self.builder.load(flag))
+        """Return whether this view, or a later one from its place in the code, has been used."""
+        word = self.apart("flag", self.builder.load(self.word_at(self.fields.used, 0)))
+        return self.builder.icmp_signed(">", word, self.fields.time)
 
     def apart(self, name: str, access: Any) -> Any:
         """Tell LLVM that a load or a store never meets one with another name, and return it.
 
-        Otherwise the flag would keep a tape from staying in registers through a loop.
+        Otherwise that word would keep a tape from staying in registers through a loop.
         """
         module = self.builder.module
         kind = module.add_metadata([name, module.add_metadata(["rund-bitgen"]), WORD(0)])
@@ -92,12 +103,12 @@ class Code:
         return access
 
     def note_use(self) -> None:
-        """Set it. It is read first, so that the threads of a parallel loop do not fight over it."""
+        """Note a use. The word is read first, so that threads do not fight over it."""
         if self.kind != GENERATOR:
             builder = self.builder
-            with cgutils.if_unlikely(builder, cgutils.is_null(builder, self.was_used())):
-                flag = builder.inttoptr(self.fields.used, BYTE.as_pointer())
-                self.apart("flag", builder.store(BYTE(1), flag))
+            with cgutils.if_unlikely(builder, builder.not_(self.was_used())):
+                later = builder.add(self.fields.time, WORD(1))
+                self.apart("flag", builder.store(later, self.word_at(self.fields.used, 0)))
 
     def source(self, *, is_a_use: bool = True) -> Any:
         """Return a pointer to the `rund_source`."""

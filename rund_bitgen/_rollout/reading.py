@@ -46,9 +46,9 @@ class Reading:
             return members | {name: x for name, x in vars(module).items() if name not in _MACHINERY}
         if module.static_graph or module.find_unused_parameters:
             raise ValueError(
-                "a DistributedDataParallel module with static_graph or find_unused_parameters would "
-                "not average the gradients of a rollout's steps. Call rollout in the forward of a "
-                "module, and wrap that module"
+                "a DistributedDataParallel module with static_graph or find_unused_parameters "
+                "would not average the gradients of a rollout's steps. Call rollout in the forward "
+                "of a module, and wrap that module"
             )
         return members
 

@@ -14,8 +14,8 @@ _CAUSES = (
     "state, and a draw that is not from `noise`."
 )
 CHECK = (
-    " If that part is a timer, an id or raw bytes, give the Trajectory check=, a function that returns "
-    "the parts of the state that matter."
+    " If that part is a timer, an id or raw bytes, give the Trajectory check=, a function that "
+    "returns the parts of the state that matter."
 )
 
 

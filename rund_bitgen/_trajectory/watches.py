@@ -7,8 +7,8 @@ from typing import Any
 from .._errors import RefusedPartError
 from .._generators import process_wide
 from .._states import MET_UNREADABLE, SECONDS_ON_OBJECTS, States, losses
-from .._states.fingerprints import fingerprint, new_report
 from .._states.comparing import parts_of
+from .._states.fingerprints import fingerprint, new_report
 from .._states.survey import KEEP_OUTSIDE
 from . import messages
 from .checker import Checker

@@ -1,6 +1,7 @@
 """Steps with buffers, hooks, closures and gradients of their own, against plain autograd."""
 
 import threading
+import warnings
 from collections import defaultdict
 
 import numpy as np
@@ -190,9 +191,9 @@ def test_no_hook_is_called_with_none():
     agrees(program)
 
 
-@pytest.mark.filterwarnings("ignore:`inside`")  # which reads events
 def test_two_threads_that_share_a_derived_parameter():
     """One thread's own backward pass goes through the parameter while the other is in a rollout's."""
+    warnings.filterwarnings("ignore", "`inside`")  # which changes as this thread waits for it
     inside, done, log_rate, seen = threading.Event(), threading.Event(), leaf(0.0), []
     (rate := log_rate * 2 + 1).register_hook(lambda gradient: 3 * gradient)
 

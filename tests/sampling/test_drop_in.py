@@ -276,7 +276,11 @@ def test_the_public_surface():
     tape = {"advance", "direction", "position", "reverse", "seek"}
     assert public(rund_bitgen) - {"torch"} == {*rund_bitgen.__all__, "dask", "random", "torchsde"}
     new = tape | {"branch", "checking", "exported"} | {*DISTRIBUTIONS} - public(Generator)
-    assert public(ReversibleGenerator) - public(Generator) == new | {"branch_at", "substream"}
+    assert public(ReversibleGenerator) - public(Generator) == new | {
+        "as_global",
+        "branch_at",
+        "substream",
+    }
     calls = {"choice", "dirichlet", "multinomial", "permutation", "shuffle"}
     assert public(rund_bitgen.Branches) == new | calls | {"copy"} | {c.name for c in ONE_OF_EACH}
     assert public(rund_bitgen.Trajectory) == {
@@ -285,6 +289,8 @@ def test_the_public_surface():
         "first",
         "fork",
         "noise",
+        "observed",
+        "stats",
         "steps",
         "sweep",
     }

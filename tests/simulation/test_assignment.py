@@ -238,3 +238,38 @@ def test_random_jitted_programs_give_that_or_refuse(actions):
         assert is_refused
         assert any("random" in line or "position" in line for line in lines)
         assert values in [outcome(program(lines[:end]))[0] for end in range(3, len(lines))]
+
+
+def test_a_jitted_call_does_not_depend_on_earlier_calls():
+    numba = pytest.importorskip("numba")
+
+    def swap_and_draw(b, swaps):
+        t = b[0]
+        if swaps:
+            b[0] = b[1]
+            b[1] = t
+        return t.random()
+
+    @numba.experimental.jitclass([("b", numba.typeof(bank()))])
+    class Holder:
+        def __init__(self, b):
+            self.b = b
+
+        def call(self, swaps):
+            return jitted(self.b, swaps)
+
+    jitted, banks = numba.njit(swap_and_draw), [bank() for _ in range(3)]
+    holder = Holder(banks[2])
+    for swaps in (True, True, False, True, False, False, True):
+        assert swap_and_draw(banks[0], swaps) == jitted(banks[1], swaps)
+    holder.call(True), holder.call(True), holder.call(False), holder.call(True)
+    holder.call(False), holder.call(False), holder.call(True)
+    assert banks[0].random().tolist() == banks[1].random().tolist() == banks[2].random().tolist()
+
+
+def test_assigning_the_same_tape_leaves_no_view_stale():
+    b = bank()
+    (view := b[0]).random()
+    b[0] = b[0].copy()
+    b[1] = view
+    assert b[1].random() == b[0].random()

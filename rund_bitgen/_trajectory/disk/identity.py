@@ -156,8 +156,9 @@ def recognise(directory: Path, header: dict[str, Any], identity: Identity, seed:
     elif not other and run_id not in (identity.new_id(seed), identity.old_id(seed)):
         other = ["seed, start, args or tag (the file that would tell which is damaged)"]
     if other:
+        in_the_start = any(each.startswith("start (start") for each in other)
         raise ValueError(
             f"the directory {directory} holds a run with another {' and '.join(other)}. "
-            f"{OWN_DIRECTORY}{messages.CHECK * any(each.startswith('start (start') for each in other)}"
+            f"{OWN_DIRECTORY}{messages.CHECK * in_the_start}"
         )
     return Found(run_id, saved, has_start=bool(chunks), is_format_1=is_format_1)
