@@ -9,7 +9,7 @@ from .._sampling.borrowed import WAYS_ROUND
 from .kinds import Tapes
 from .members import attribute
 
-IN_PYTHON = ("bit_generator", "checking", "exported", "spawn", "substream")
+IN_PYTHON = ("as_global", "bit_generator", "checking", "exported", "spawn", "substream")
 
 
 def _refuse(name: str, way_round: str, tapes: Tapes) -> NoReturn:
