@@ -165,14 +165,17 @@ def field_ours(folder: str) -> float:
 
 
 def field_by_hand(folder: str) -> float:
-    """The same with `np.save`, on the same schedule and the same noise."""
+    """The same with `np.save`, on the same noise and schedule: half of the files stay for good."""
     root, kept, total = default_rng(1).branch(), [0], 0.0
+    lasting = range(0, FIELD_STEPS, FIELD_STEPS // (FIELD_ROOM // 2))
     with TemporaryDirectory(dir=folder) as empty:
         np.save(f"{empty}/0", np.ones(FIELD))
         for top in range(FIELD_STEPS - 1, -1, -1):
-            n, x = kept[-1], np.load(f"{empty}/{kept[-1]}.npy")
+            n = max(each for each in kept if each <= top)
+            x = np.load(f"{empty}/{n}.npy")
             while n < top:
                 stop = stop_for_way_back(n, top, FIELD_ROOM - len(kept))
+                stop = next((each for each in lasting if n < each <= top), stop)
                 for k in range(n, stop):
                     x = step(x, root.branch_at(k), k)
                 if (n := stop) < top:
@@ -180,8 +183,9 @@ def field_by_hand(folder: str) -> float:
                     kept.append(n)
             if top == FIELD_STEPS - 1:
                 np.save(f"{empty}/end", step(x, root.branch_at(top), top))
-            if kept[-1] == top:
-                Path(f"{empty}/{kept.pop()}.npy").unlink()
+            if top in kept and top not in lasting:
+                kept.remove(top)
+                Path(f"{empty}/{top}.npy").unlink()
             total += x[0]
     return total
 

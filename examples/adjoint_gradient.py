@@ -17,7 +17,6 @@ import sys
 import time
 import tracemalloc
 from importlib.util import find_spec
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -70,7 +69,7 @@ class Model(NamedTuple):
 
     def objective(self) -> float:
         """Return the mean of cos(x) over paths and steps."""
-        return sum(np.cos(x).mean() for x, _ in islice(self.run(), 1, None)) / self.steps
+        return float(self.run(observe=lambda state: np.cos(state[0]).mean()).observed[1:].mean())
 
     def gradient(self, **options: object) -> Array:
         """Return d objective / d theta, by the adjoint of the discrete steps."""

@@ -9,7 +9,6 @@ in both runs, and more of the difference between them is the lockdown's doing.
 import argparse
 import sys
 from collections.abc import Callable
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -52,13 +51,18 @@ def two_futures(
     past: Trajectory[Health], draw: Draw, seed: Branches
 ) -> tuple[Trajectory[Health], Trajectory[Health]]:
     """Return one way in which the epidemic may go on, and the same with a lockdown."""
-    future = past.fork(LOCKDOWN_DAY, step=partial(day, draw=draw, contacts=CONTACTS), seed=seed)
-    return future, future.fork(LOCKDOWN_DAY, step=partial(day, draw=draw, contacts=LOCKED_DOWN))
+    future = past.fork(LOCKDOWN_DAY, args=(draw, CONTACTS), seed=seed)
+    return future, future.fork(LOCKDOWN_DAY, args=(draw, LOCKED_DOWN))
 
 
 def cases(health: Health) -> int:
     """Return how many have ever been sick."""
     return int(np.count_nonzero(health))
+
+
+def count_sick(health: Health) -> int:
+    """Return how many are sick now."""
+    return int(np.count_nonzero(health == SICK))
 
 
 def plot(
@@ -70,8 +74,7 @@ def plot(
     figure = Figure(figsize=(9, 3.2), layout="constrained")
     left, right = figure.subplots(1, 2)
     for run, label in zip(runs, ["as it was", "the fork, with a lockdown"], strict=True):
-        sick = [np.count_nonzero(health == SICK) for health in run]
-        left.plot(range(run.first, DAYS + 1), sick, label=label)
+        left.plot(range(run.first, DAYS + 1), run.observed, label=label)
     left.axvline(LOCKDOWN_DAY, color="grey", linestyle=":")
     left.set(xlabel="day", ylabel="people who are sick")
     left.legend()
@@ -96,12 +99,15 @@ def main() -> int:
         parser.error("--plot needs Matplotlib, and a folder that exists")
 
     start = np.where(np.arange(options.people) % 250, WELL, SICK).astype(np.int8)
-    past, effects = Trajectory(partial(day, draw=by_person, contacts=CONTACTS), start, 1, DAYS), {}
+    past, effects = (
+        Trajectory(day, start, 1, DAYS, args=(by_person, CONTACTS), observe=count_sick),
+        {},
+    )
     for label, draw in {"one stream": in_turn, "a stream each": by_person}.items():
         pairs = (two_futures(past, draw, seed) for seed in default_rng(2).branch(options.pairs))
         effects[label] = effect = np.array([cases(one.end) - cases(two.end) for one, two in pairs])
         print(f"{label}: {effect.mean():.0f} cases saved, with a spread of {effect.std():.0f}")
-    runs = past, past.fork(LOCKDOWN_DAY, step=partial(day, draw=by_person, contacts=LOCKED_DOWN))
+    runs = past, past.fork(LOCKDOWN_DAY, args=(by_person, LOCKED_DOWN))
     if options.plot:
         plot(runs, effects, options.plot)
 

@@ -17,7 +17,7 @@ def tutorial() -> Figure:
     """Run the tutorial's own code, and show its two ways back."""
     names: dict[str, Any] = {}
     page = (DOCS / "tutorial.md").read_text("utf-8")
-    exec("".join(re.findall(r"^```python\n(.*?)^```", page, re.M | re.S)), names)
+    exec("".join(re.findall(r"^```python\n(.*?)^```", page, re.M | re.S)[:-1]), names)
     run = names["simulate"](1.0)
     state, exact, undone = run.end, [], []
     for _, (x, _), noise in run.backwards():

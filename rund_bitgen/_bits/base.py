@@ -77,7 +77,12 @@ class ReversibleBitGenerator(BitGenerator):
         return self._engine.position
 
     def reverse(self) -> Self:
-        """Turn round, so that the next draw repeats the last one, and return self."""
+        """Turn round, so that the next raw draw repeats the last one, and return self.
+
+        In NumPy's own `Generator`, only `random` and `uniform` then reverse. Its other methods give
+        wrong values, with no error. In ``rund_bitgen.default_rng(bit_generator)``, all reverse.
+        `RandomState` also keeps a spare normal, which neither this nor `seek` clears.
+        """
         self._engine["reverse", 0]
         return self
 

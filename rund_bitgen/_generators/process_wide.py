@@ -51,8 +51,8 @@ def held() -> Iterator[None]:
 
 
 @contextmanager
-def restored() -> Iterator[None]:
-    """Put all of them back after a block."""
+def restored() -> Iterator[ExitStack]:
+    """Put all of them back after a block, unless that empties the stack which it is given."""
     with held(), ExitStack() as stack:
         stack.callback(np.random.set_state, np.random.get_state(legacy=False))
         stack.callback(_legacy.set_bit_generator, _legacy.get_bit_generator())
@@ -62,7 +62,7 @@ def restored() -> Iterator[None]:
         for address in _numba_addresses():
             saved = ctypes.string_at(address, NUMBA_STATE_BYTES)
             stack.callback(ctypes.memmove, address, saved, len(saved))
-        yield
+        yield stack
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Walks over autograd's graph: where it begins, what it holds, and what derives from what."""
 
+import math
 from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -8,6 +9,7 @@ import torch
 from .._states.parts import for_each_class
 
 NODE_BYTES = 1000  # roughly, beside the tensors that it saves
+SHOWS_SAVED_TENSORS = hasattr(torch._C._autograd.SavedTensor, "data")  # older releases do not
 
 Edge: TypeAlias = tuple[Any, int]  # a node, and which of its results
 
@@ -62,9 +64,11 @@ def bytes_held(tensors: Sequence[Any], since: int, known: Container[int]) -> int
 
     Hooks on saved tensors would be the usual way to tell, but `torch.func` will not run under them.
     """
-    sizes, count = dict[int, int](), 0
-    for node in nodes_behind(tensors, since):
-        count += 1
+    sizes, nodes = dict[int, int](), [*nodes_behind(tensors, since)]
+    if not SHOWS_SAVED_TENSORS:  # Every result counts, whether or not it is saved.
+        results = (each for node in nodes for each in getattr(node, "_input_metadata", ()))
+        return NODE_BYTES * len(nodes) + sum(math.prod(x.shape) * x.dtype.itemsize for x in results)
+    for node in nodes:
         for name in _saving_attributes(type(node)):
             try:
                 saved = getattr(node, name)
@@ -75,4 +79,4 @@ def bytes_held(tensors: Sequence[Any], since: int, known: Container[int]) -> int
             except RuntimeError:  # the step has run backwards through it, or it has no memory
                 continue
             sizes |= {at: x.untyped_storage().nbytes() for at, x in storages.items() if at}
-    return NODE_BYTES * count + sum(size for at, size in sizes.items() if at not in known)
+    return NODE_BYTES * len(nodes) + sum(size for at, size in sizes.items() if at not in known)

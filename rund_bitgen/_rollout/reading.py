@@ -4,7 +4,7 @@ from typing import Any
 
 import torch
 
-from .._states.fingerprints import Rule, contents_to_hash, rule_for
+from .._states.fingerprints import Rule, contents_to_hash, rule_for_constants
 from .._states.programs import Description, changes_between, describe
 from .._trajectory import messages
 from .parameters import Parameters
@@ -30,7 +30,7 @@ class Reading:
         return (
             Rule(cls.__name__, True, self._read_module)
             if issubclass(cls, torch.nn.Module)
-            else rule_for(cls)
+            else rule_for_constants(cls)
         )
 
     def _read_tensor(self, tensor: Any) -> Any:

@@ -4,6 +4,7 @@ csrc/python/fingerprint.c walks the state. It knows numbers, strings, arrays and
 containers, and asks this module about all other classes.
 """
 
+import os
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,7 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.binding import ENTRY
-from .meaning import Exact, Members, Unordered, has_identity, is_its_dict, kind_of, meaning_of
+from .meaning import (
+    Exact,
+    Members,
+    Unordered,
+    has_identity,
+    is_its_dict,
+    is_read_as_an_array,
+    kind_of,
+    meaning_by_parts,
+    meaning_of,
+)
 from .parts import for_each_class
 
 
@@ -70,3 +81,41 @@ def fingerprint(
         rules, shared, new_report() if report is None else report, value
     )
     return result
+
+
+# ---- What a step only reads: its globals, `shared` and `args`. Those may be anything at all. ----
+
+
+@for_each_class
+def rule_for_constants(cls: type) -> Rule:
+    """Return a rule that loads no file, and computes no lazy array."""
+    if issubclass(cls, np.memmap):
+        return Rule("memmap", False, _facts_of_file)
+    if is_read_as_an_array(cls):
+        return Rule(kind_of(cls), False, lambda value: (meaning_by_parts(value),))
+    return rule_for(cls)
+
+
+def _facts_of_file(array: Any) -> tuple[Any, ...]:
+    if array.filename is None or array.mode == "c":  # it has values of its own
+        return (np.asarray(array),)
+    status = os.stat(array.filename)  # noqa: PTH116
+    return (
+        status.st_size,
+        status.st_mtime_ns,
+        array.shape,
+        array.strides,
+        np.asarray(array.flat[:99]),
+    )
+
+
+def fingerprint_of_constant(
+    value: Any,
+    rules: Callable[[type], Rule] = rule_for_constants,
+    report: NDArray[np.float64] | None = None,
+) -> int:
+    """Return its fingerprint, or 0 if it has none. That is no reason to stop a run."""
+    try:
+        return fingerprint(value, rules, report=report)
+    except Exception:
+        return 0

@@ -91,10 +91,15 @@ def kind_of(cls: type) -> str:
     return "" if libraries.reader_for(cls) or cls is np.memmap else cls.__qualname__
 
 
+def is_read_as_an_array(cls: type) -> bool:
+    """Say whether `meaning_of` would convert an object of a class to one of NumPy's arrays."""
+    return _reader_for(cls) is _convertible
+
+
 def is_its_dict(cls: type) -> bool:
     """Say whether an object of a class means just what its ``__dict__`` does."""
     return (
-        _reader_for(cls) is _by_parts
+        _reader_for(cls) is meaning_by_parts
         and taker_for(cls, False) is plain_instance
         and not _caches(cls)
     )
@@ -111,7 +116,7 @@ def _reader_for(cls: type) -> Callable[[Any], Meaning]:
             return reader
     if hasattr(cls, "__array__") and taker_for(cls, False) is by_recipe:
         return _convertible
-    return _by_parts
+    return meaning_by_parts
 
 
 def _named(members: dict[str, Any]) -> Members:
@@ -157,11 +162,11 @@ def _number(number: Any) -> Meaning:
 def _convertible(value: Any) -> Meaning:
     """For another library's array, whose recipe may hold only raw bytes."""
     if hasattr(value, "__dict__"):  # then its array may not be all of it
-        return _by_parts(value)
+        return meaning_by_parts(value)
     try:
         return _array(np.asarray(value))
     except (TypeError, ValueError, RuntimeError):
-        return _by_parts(value)
+        return meaning_by_parts(value)
 
 
 def _mapping(mapping: dict[Any, Any]) -> Members:
@@ -223,7 +228,8 @@ def _code(code: types.CodeType) -> Members:
     return _named(members | {"'s arguments": (code.co_argcount, code.co_kwonlyargcount)})
 
 
-def _by_parts(value: Any) -> Meaning:
+def meaning_by_parts(value: Any) -> Meaning:
+    """Return what a value means by its attributes, or by its recipe for copies."""
     kind, metadata, values, needed = take_apart(value, own_copies=False)
     if kind == "itself":
         return Exact(_name_of(value))

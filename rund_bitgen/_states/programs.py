@@ -20,7 +20,7 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import Any, TypeAlias
 
-from .fingerprints import Rule, fingerprint, rule_for
+from .fingerprints import Rule, fingerprint_of_constant, rule_for_constants
 from .libraries import is_compiled_function
 from .parts import ATOMS, contents_of
 
@@ -82,10 +82,13 @@ def _is_users_module(module: Any) -> bool:
 
 
 def _is_users_class(cls: type) -> bool:
-    is_made_by_python = bool(cls.__flags__ & 1 << 9)
+    is_written_in_c = not cls.__flags__ & 1 << 9 or any(
+        type(member) is types.WrapperDescriptorType and member.__objclass__ is cls
+        for member in vars(cls).values()
+    )
     module = sys.modules.get(str(cls.__module__))
     has_no_module = module is None or module is builtins  # as if it was made by `exec`
-    return is_made_by_python and (has_no_module or _is_users_module(module))
+    return not is_written_in_c and (has_no_module or _is_users_module(module))
 
 
 def _is_users_function(value: Any) -> bool:
@@ -107,7 +110,7 @@ def describe(
     start: Any,
     *,
     calls_any_method: bool,
-    rules: Callable[[type], Rule] = rule_for,
+    rules: Callable[[type], Rule] = rule_for_constants,
 ) -> Description:
     """Describe a function, and some more `values` that it may read.
 
@@ -138,7 +141,9 @@ class _Describer:
     def add(self, label: str, value: Any) -> None:
         """Add an entry for a value, and go on later to the code that it holds."""
         is_short = type(value) in ATOMS and sys.getsizeof(value) < 120
-        text = repr(value) if is_short else f"#{fingerprint(value, self._rule_for):015x}"
+        text = (
+            repr(value) if is_short else f"#{fingerprint_of_constant(value, self._rule_for):015x}"
+        )
         while self.entries.get(label, text) != text:  # as for two closures of one function
             label += "'"
         self.entries[label] = text
@@ -148,7 +153,7 @@ class _Describer:
         return self.entries
 
     def find_code_in(self, value: Any) -> None:
-        fingerprint(value, self._rule_for)
+        fingerprint_of_constant(value, self._rule_for)
 
     def _rule_for(self, cls: type) -> Rule:
         if (rule := self._rules.get(cls)) is None:

@@ -1,6 +1,7 @@
 """What looks on during the first pass, for faults that no fingerprint would show in time."""
 
 import sys
+import threading
 from time import perf_counter
 from typing import Any
 
@@ -8,7 +9,7 @@ from .._errors import RefusedPartError
 from .._generators import process_wide
 from .._states import MET_UNREADABLE, SECONDS_ON_OBJECTS, States, losses
 from .._states.comparing import parts_of
-from .._states.fingerprints import fingerprint, new_report
+from .._states.fingerprints import fingerprint, fingerprint_of_constant, new_report
 from .._states.survey import KEEP_OUTSIDE
 from . import messages
 from .checker import Checker
@@ -85,9 +86,11 @@ class GlobalDraws(Watch):
         cursor.state = self._states.copy(cursor.state)  # in case it is a buffer of the step's own
         origin, before = origin or self._checker.load(self._since), process_wide.glance()
         deadline = 0 if self._is_suspicious else began + FREE_SECONDS + 2 * (began - self._began)
-        with process_wide.restored():  # so that the run gets what a plain loop would
+        with process_wide.restored() as restoring:  # so that the run gets what a plain loop would
             repeats = self._checker.repeats(origin, cursor.n, deadline)
             still_moving = process_wide.moved_since(before)
+            if repeats and threading.active_count() > 1:  # whose draws must not come twice
+                restoring.pop_all()
         self._allowance -= perf_counter() - began
         self._harmless |= {name for name in moved if not repeats or name not in still_moving}
         self._is_suspicious = not self._harmless.issuperset(moved)
@@ -113,7 +116,7 @@ class Constants(Watch):
     def _look(self) -> dict[str, int]:
         began = perf_counter()
         fingerprints = {
-            name: fingerprint(x, report=self._report) for name, x in self._named.items()
+            name: fingerprint_of_constant(x, report=self._report) for name, x in self._named.items()
         }
         self._look_due = (now := perf_counter()) + WORK_PER_LOOK * (now - began)
         return fingerprints

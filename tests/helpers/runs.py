@@ -8,7 +8,7 @@ from collections import deque
 
 import numpy as np
 
-from rund_bitgen import default_rng
+from rund_bitgen import Trajectory, default_rng
 
 
 class Counted:
@@ -163,6 +163,38 @@ def seen_of(state):
         state.bank.position.tolist(),
         [*state.log],
     )
+
+
+def frozen_scaled_step(state, noise, n, scale):
+    state.rest[2](scale)
+    return frozen_step(state, noise, n)
+
+
+def frozen_scaled_back(seen, state, noise, n, scale):
+    interrupt_at(n)
+    return frozen_back(seen, state, noise, n)
+
+
+def frozen_until(state):
+    return len(state.log) >= 20
+
+
+def frozen_observe(state):
+    return {"array": state.arrays[0], "count": len(state.log)}
+
+
+def frozen_second_start():
+    """It has the kinds of part that came with format 2."""
+    start = frozen_start()
+    start.more = np.random, np.random.randn, weakref.ref(abs), np.ones(2)
+    start.more[3].flags.writeable = False
+    return start
+
+
+def frozen_second_run(**options):
+    functions = {"until": frozen_until, "observe": frozen_observe}
+    options |= {"checkpoints": 5, "args": (0.5,), "tag": {"rate": 2}, **functions}
+    return Trajectory(frozen_scaled_step, frozen_second_start(), 7, **options)
 
 
 def frozen_back(seen, state, noise, n):

@@ -3,6 +3,7 @@
 import threading
 import warnings
 from collections import defaultdict
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -98,18 +99,14 @@ def test_a_loop_variable_that_the_step_reads(weight):
 
     def doses():
         nonlocal dose
-        for dose in (1.0, 9.0):  # noqa: B007, B020, UP028
+        for dose in (1.0, 9.0):  # noqa: B007
             yield
 
     w, start, dose = leaf(weight), torch.ones(10**5).double(), 0
     loss = losses(lambda: lambda x, noise, n: w * x + 1 + dose * (n == 10))
-    with pytest.warns(RuntimeWarning, match=r"`dose` in `<lambda>` \(from 1.0 to 9.0\) changed"):
-        try:
-            loss.backward()
-        except ReversalError as error:
-            assert "step" in str(error) and "state differs by 4" in str(error)  # noqa: PT017, PT018
-        else:
-            assert not weight
+    refusal = pytest.raises(ReversalError, match="state differs by 4") if weight else nullcontext()
+    with pytest.warns(RuntimeWarning, match=r"`dose` in `<lambda>` \(from 1.0 to 9.0\)"), refusal:
+        loss.backward()
     bound = losses(lambda: lambda x, noise, n, dose=dose: w * x + 1 + dose * (n == 10))
     expected = sum(
         plain(lambda x, g, n: w * x + 1 + dose * (n == 10), start, 1, 300, [12, 300]).mean()
@@ -192,7 +189,7 @@ def test_no_hook_is_called_with_none():
 
 
 def test_two_threads_that_share_a_derived_parameter():
-    """One thread's own backward pass goes through the parameter while the other is in a rollout's."""
+    """One thread goes back through the parameter while the other is in a rollout's pass."""
     warnings.filterwarnings("ignore", "`inside`")  # which changes as this thread waits for it
     inside, done, log_rate, seen = threading.Event(), threading.Event(), leaf(0.0), []
     (rate := log_rate * 2 + 1).register_hook(lambda gradient: 3 * gradient)

@@ -22,7 +22,7 @@ def need(name):
 
 
 def agrees(make, step, look, steps, tmp_path, **options):
-    """Hold look-ups, a fork and the way back to the loop, in memory and from a reopened directory."""
+    """Hold look-ups, a fork and the way back to the loop, in memory and reopened from disk."""
     expected = plain_loop(step, make(), 1, steps, look)
     assert len({*map(repr, expected)}) > steps / 2
     Trajectory(step, make(), 1, steps, checkpoints=4, directory=tmp_path, **options)[steps - 2]

@@ -16,7 +16,8 @@ import rund_bitgen
 
 def snippets_of(page):
     blocks = re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-    return ["".join(blocks)] if page.name == "tutorial.md" else blocks  # which is one program
+    blocks = [block for block in blocks if "matplotlib" not in block or find_spec("matplotlib")]
+    return ["\n".join(blocks)] if page.name == "tutorial.md" else blocks  # which is one program
 
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -45,7 +46,8 @@ def test_snippets_are_found():
 
 
 @pytest.mark.parametrize("name", SNIPPETS)
-def test_a_snippet_runs_alone(name):
+def test_a_snippet_runs_alone(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     skip_without_extras(SNIPPETS[name])
     assert "assert " in SNIPPETS[name], "a snippet should check what it shows"
     exec(compile(SNIPPETS[name], name, "exec"), {"__name__": "snippet"})
@@ -71,10 +73,11 @@ def test_links(page):
         assert not anchor or anchor in anchors_of(target), (name, anchor)
 
 
-def test_the_tutorial_can_be_pasted_into_python():
+def test_the_tutorial_can_be_pasted_into_python(tmp_path):
     """At the prompt, a blank line ends a block, and a block must be ended by one."""
-    text = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
-    pasted = "\n".join(re.findall(r"^```python\n(.*?)^```", text, re.M | re.S))
-    result = subprocess.run([sys.executable, "-iq"], input=pasted, capture_output=True, text=True)
+    (pasted,) = snippets_of(ROOT / "docs" / "tutorial.md")
+    result = subprocess.run(
+        [sys.executable, "-iq"], input=pasted, cwd=tmp_path, capture_output=True, text=True
+    )
     assert "draw only from" in result.stdout
     assert "Error" not in result.stderr, result.stderr

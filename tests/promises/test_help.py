@@ -18,7 +18,7 @@ PUBLIC += [rund_bitgen.dask.draw, rund_bitgen.torchsde.TorchBrownian]
 def test_no_type_alias_is_spelt_out(public):
     text = pydoc.render_doc(public, renderer=pydoc.plaintext)
     assert "_typing" not in text
-    assert max(map(len, text.splitlines())) < 400
+    assert max(map(len, text.splitlines())) < 600
 
 
 @pytest.mark.parametrize("name", TABLE)

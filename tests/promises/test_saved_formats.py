@@ -10,7 +10,17 @@ import numpy as np
 import pytest
 from cases import BIT_GENERATORS, MMIX
 from numpy.random import Generator, SeedSequence
-from runs import Counted, frozen_back, frozen_start, frozen_step, plain_loop, seen_of
+from runs import (
+    Counted,
+    frozen_back,
+    frozen_scaled_back,
+    frozen_scaled_step,
+    frozen_second_run,
+    frozen_start,
+    frozen_step,
+    plain_loop,
+    seen_of,
+)
 
 from rund_bitgen import (
     RUND,
@@ -23,7 +33,11 @@ from rund_bitgen import (
     Trajectory,
     default_rng,
 )
+from rund_bitgen._states import States
+from rund_bitgen._trajectory.disk.folder import Folder
 from rund_bitgen._trajectory.disk.hash_of_format_1 import old_hash
+from rund_bitgen._trajectory.disk.header import read_header
+from rund_bitgen._trajectory.disk.notes import Notes
 
 FROZEN = Path(__file__).parents[1] / "frozen"
 SAMPLES = json.loads((FROZEN / "states-v1.json").read_text())
@@ -109,6 +123,36 @@ def test_a_directory(tmp_path):
     stored = plain_loop(frozen_step, frozen_start(), 7, 20, seen_of)
     assert (seen_of(run.end), step.calls) == (stored[-1], 1)
     assert (run.sweep(back, []), back.calls) == (stored[-2::-1], 13)
+
+
+def stored_for_format_2():
+    return plain_loop(
+        lambda *given: frozen_scaled_step(*given, 0.5), frozen_start(), 7, 20, seen_of
+    )
+
+
+def test_a_pickled_trajectory_of_format_2():
+    """It is a fork at 3."""
+    run = pickle.loads((FROZEN / "trajectory-v2.pkl").read_bytes())
+    assert [*map(seen_of, run)] == stored_for_format_2()[3:]
+    assert run.observed["count"].tolist() == [*range(3, 21)]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_directory_of_format_2(tmp_path):
+    """Its sweep was interrupted at step 11."""
+    shutil.copytree(FROZEN / "directory-v2", tmp_path, dirs_exist_ok=True)
+    stored, folder = stored_for_format_2(), Folder(tmp_path, read_header(tmp_path)["id"], None)
+    carry = States().unpickled(folder.read("carry-0"))
+    assert (carry["near"], carry["after"]) == (12, stored[19:11:-1])
+    rows = [record for record in Notes(folder)._records if record[0] == "rows"]
+    assert sum(len(record[-1][0]) for record in rows) == 21
+    run = frozen_second_run(directory=tmp_path)
+    assert "at state 20" in str(run.stats)
+    module, draw, weak, array = run.end.more
+    assert (module, draw, weak(), array.flags.writeable) == (np.random, np.random.randn, abs, False)
+    assert run.observed["array"].tolist() == [seen[0] for seen in stored]
+    assert run.sweep(frozen_scaled_back, []) == stored[-2::-1]
 
 
 def test_saved_tables_and_tensors():

@@ -189,7 +189,7 @@ def test_a_bad_observable(observe, error, words, jitted, request):
 
 
 def test_the_rows_of_states_that_were_lost_are_made_again(monkeypatch):
-    """After an interruption, the states since the last mark are computed as if for the first time."""
+    """After an interruption, the states since the last mark are computed as if they were new."""
     monkeypatch.setattr("rund_bitgen._trajectory.checker.STEPS_PER_MARK", 1e9)
     calls = Counted(lambda: None)
 

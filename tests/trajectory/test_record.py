@@ -54,7 +54,8 @@ def step(x, noise, n):
 for restart in range(30):
     if not (child := os.fork()):
         os.environ["CALLS"] = ""
-        print(Trajectory(step, 0, 1, 1000, checkpoints={room}, directory={directory!r}).end, flush=True)
+        run = Trajectory(step, 0, 1, 1000, checkpoints={room}, directory={directory!r})
+        print(run.end, flush=True)
         os._exit(0)
     if not os.waitpid(child, 0)[1]:
         break
@@ -353,7 +354,8 @@ def test_values_that_another_process_makes_again(tmp_path):
     code = f"""
 import pathlib, pandas, scipy.stats
 from rund_bitgen import Trajectory
-value = [scipy.stats.gamma(2.0), pathlib.Path("a/b"), pandas.Timestamp("2000", tz="UTC"), {{"a", "b", "c"}}]
+value = [scipy.stats.gamma(2.0), pathlib.Path("a/b"), pandas.Timestamp("2000", tz="UTC")]
+value += [{{"a", "b", "c"}}]
 run = Trajectory(lambda s, noise, n: s, value, 1, 99, directory={str(tmp_path)!r}, tag=value)
 print(run.end[0].mean(), run.stats.steps_run)
 """
@@ -379,7 +381,8 @@ from runs import *
 from rund_bitgen import Trajectory
 
 def opened(directory):
-    return Trajectory(frozen_step, frozen_start(), 7, 20, checkpoints=5, directory=directory, tag={{"rate": 2}})
+    options = dict(checkpoints=5, directory=directory, tag={{"rate": 2}})
+    return Trajectory(frozen_step, frozen_start(), 7, 20, **options)
 
 def kill_at(fatal):
     events = []
@@ -399,7 +402,8 @@ for fatal in range(1, 99):
         os._exit(0)
     was_killed = os.waitpid(child, 0)[1]
     run, back = opened(directory), Counted(frozen_back)
-    assert (seen_of(run.end), run.stats.steps_run, saved_states(directory)) == (stored[-1], 1, [6, 20])
+    assert (seen_of(run.end), run.stats.steps_run) == (stored[-1], 1)
+    assert saved_states(directory) == [6, 20]
     assert (run.sweep(back, []), back.calls) == (stored[-2::-1], 13)
     if not was_killed:
         break

@@ -16,6 +16,7 @@ from runs import Agent, Box, Counted, plain_loop, python
 
 from rund_bitgen import ReversalError, Trajectory
 from rund_bitgen._states import saving
+from rund_bitgen._states.fingerprints import rule_for_constants
 from rund_bitgen._trajectory import watches
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -212,7 +213,8 @@ DRAWS = {"NumPy": lambda: np.random.random(), "Python's `random`": lambda: rando
 @pytest.mark.parametrize("library", [*DRAWS, "PyTorch"])
 @pytest.mark.parametrize("when", [lambda n: True, lambda n: n == 700])
 def test_a_global_draw_is_warned_of_on_the_first_pass(library, when):
-    draw = DRAWS.get(library) or (lambda torch=pytest.importorskip("torch"): torch.rand(()).item())
+    torch = None if library in DRAWS else pytest.importorskip("torch")
+    draw = DRAWS.get(library, lambda: torch.rand(()).item())
     run = Trajectory(lambda x, noise, n: x + (draw() if when(n) else 0), 0.0, 1, 1000)
     with pytest.warns(RuntimeWarning, match=f"generator of {library}: .*as_global") as caught:
         run.end
@@ -386,3 +388,44 @@ def test_code_of_another_python_is_refused_and_kept(tmp_path, monkeypatch):
         with pytest.raises(ValueError, match="another version of Python"):
             Trajectory(step, [], 1, 9, directory=tmp_path)
     assert Trajectory(step, [], 1, 9, directory=tmp_path).end[0]() == 8
+
+
+# ---- What is only read ----
+
+
+class Lazy:
+    __slots__ = ()
+
+    def __array__(self, dtype=None, copy=None):
+        raise SystemExit("a lazy array was computed")
+
+
+class Awkward:
+    def __reduce_ex__(self, protocol):
+        raise RuntimeError
+
+
+def test_what_a_step_only_reads_is_not_loaded_and_may_be_anything(tmp_path):
+    lazy, odd = Lazy(), Awkward()
+    (mapped := np.memmap(tmp_path / "data", float, "w+", shape=9))[0] = 1
+    step = lambda x, noise, n: x + mapped[0] + len([lazy, odd])  # noqa: E731
+    run = Trajectory(step, 0.0, 1, 9, shared=[lazy, mapped], directory=tmp_path / "run")
+    assert run.end == 27
+    seen = rule_for_constants(np.memmap).read(np.memmap(tmp_path / "more", float, "w+", shape=999))
+    assert max(map(np.size, seen)) < 999
+
+
+def test_the_draws_of_another_thread_never_come_twice():
+    drawn = []
+
+    def step(x, noise, n):
+        (other := threading.Thread(target=lambda: drawn.append(np.random.random()))).start()
+        other.join()
+        return x + 1
+
+    (waiting := threading.Timer(60, int)).start()
+    try:
+        assert [*Trajectory(step, 0, 1, 20)][-1] == 20
+    finally:
+        waiting.cancel()
+    assert len({*drawn}) == len(drawn) > 20

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from runs import Box, Counted, plain_loop, ring, trade, walk, wealth
 
 import rund_bitgen
-from rund_bitgen import ReversalError, Trajectory, default_rng
+from rund_bitgen import ReversalError, Trajectory
 from rund_bitgen._trajectory import checker
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -12,6 +12,7 @@ from ..arguments import Arguments
 from ..checker import Checker
 from ..findings import Findings
 from ..marks import Marks
+from ..plans import Drop
 from ..replay import Replay
 from ..runner import Runner
 from ..schedule import Limits
@@ -86,8 +87,9 @@ def open_directory(
     )
     folder.erase("fingerprints")
     folder.erase("part")
-    if limits[:2] == (arguments.checkpoints, arguments.memory) != (None, None):
-        _fit_the_room(replay, is_new=[*limits[:2]] != on_disk.get("room"))
+    given = [arguments.checkpoints, arguments.memory]
+    if given not in ([None, None], on_disk.get("room")):
+        replay.drop(replay.planner(is_opening=True).make_room(0, 0, 2) or Drop(()))
     return replay
 
 
@@ -150,8 +152,3 @@ def _hold_step_to_states(
             "this run a directory of its own."
         )
     return is_proven
-
-
-def _fit_the_room(replay: Replay, *, is_new: bool) -> None:
-    if is_new and (thinning := replay.planner(is_opening=True).make_room(0, 0, 2)):
-        replay.drop(thinning)

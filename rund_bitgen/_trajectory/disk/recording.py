@@ -29,7 +29,8 @@ class Program(NamedTuple):
 def describe_program(arguments: Arguments, start: Any) -> Program:
     """Describe the functions as they are now."""
     values = {f"shared[{place}]": each for place, each in enumerate(arguments.shared)}
-    step = describe("step", arguments.step, values, [start, arguments.args], calls_any_method=True)
+    args = {f"args[{place}]": each for place, each in enumerate(arguments.args)}
+    step = describe("step", arguments.step, values | args, start, calls_any_method=True)
     until, observe = (
         None
         if function is None
