@@ -1,6 +1,5 @@
 """Walks over autograd's graph: where it begins, what it holds, and what derives from what."""
 
-import math
 from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -9,7 +8,6 @@ import torch
 from .._states.parts import for_each_class
 
 NODE_BYTES = 1000  # roughly, beside the tensors that it saves
-SHOWS_SAVED_TENSORS = hasattr(torch._C._autograd.SavedTensor, "data")  # older releases do not
 
 Edge: TypeAlias = tuple[Any, int]  # a node, and which of its results
 
@@ -56,7 +54,11 @@ def sources_among(tensors: Sequence[Any]) -> list[tuple[int, ...]]:
 
 @for_each_class
 def _saving_attributes(kind: type) -> list[str]:
-    return [name for name in dir(kind) if name.startswith("_raw_saved_")]
+    names = [name for name in dir(kind) if name.startswith("_raw_saved_")]
+    if hasattr(torch._C._autograd.SavedTensor, "data"):
+        return names
+    # Older releases show a saved tensor only by unpacking it.
+    return [name[5:] if name == "_raw_saved_tensors" else name[4:] for name in names]
 
 
 def bytes_held(tensors: Sequence[Any], since: int, known: Container[int]) -> int:
@@ -65,16 +67,12 @@ def bytes_held(tensors: Sequence[Any], since: int, known: Container[int]) -> int
     Hooks on saved tensors would be the usual way to tell, but `torch.func` will not run under them.
     """
     sizes, nodes = dict[int, int](), [*nodes_behind(tensors, since)]
-    if not SHOWS_SAVED_TENSORS:  # Every result counts, whether or not it is saved.
-        results = (each for node in nodes for each in getattr(node, "_input_metadata", ()))
-        return NODE_BYTES * len(nodes) + sum(math.prod(x.shape) * x.dtype.itemsize for x in results)
     for node in nodes:
         for name in _saving_attributes(type(node)):
             try:
                 saved = getattr(node, name)
-                held = [
-                    each.data for each in (saved if isinstance(saved, tuple) else [saved]) if each
-                ]
+                saved = saved if isinstance(saved, tuple) else [saved]
+                held = (each.data for each in saved if each is not None)
                 storages = {address_of(x): x for x in held if isinstance(x, torch.Tensor)}
             except RuntimeError:  # the step has run backwards through it, or it has no memory
                 continue

@@ -3,6 +3,7 @@
 from typing import Any
 
 import torch
+from torch.nn.parallel import DistributedDataParallel
 
 from .._states.fingerprints import Rule, contents_to_hash, rule_for_constants
 from .._states.programs import Description, changes_between, describe
@@ -20,6 +21,16 @@ class Reading:
             self._read_module(module)
         self._description = self._describe()
         self._its_own: set[str] = set()  # the values that the step itself changes
+        if any(
+            isinstance(each, DistributedDataParallel)
+            and (each.static_graph or each.find_unused_parameters)
+            for each in self.modules.values()
+        ):
+            raise ValueError(
+                "a DistributedDataParallel module with static_graph or find_unused_parameters "
+                "would not average the gradients of a rollout's steps. Call rollout in the forward "
+                "of a module, and wrap that module"
+            )
 
     def _describe(self) -> Description:
         return describe("step", self._step, {}, None, calls_any_method=True, rules=self._rule_for)
@@ -42,15 +53,9 @@ class Reading:
         self.modules[id(module)] = module
         self.devices |= {buffer.device for buffer in module.buffers(recurse=False)}
         members = {"parameters": module._parameters, "modules": module._modules}
-        if not isinstance(module, torch.nn.parallel.DistributedDataParallel):
-            return members | {name: x for name, x in vars(module).items() if name not in _MACHINERY}
-        if module.static_graph or module.find_unused_parameters:
-            raise ValueError(
-                "a DistributedDataParallel module with static_graph or find_unused_parameters "
-                "would not average the gradients of a rollout's steps. Call rollout in the forward "
-                "of a module, and wrap that module"
-            )
-        return members
+        if isinstance(module, DistributedDataParallel):
+            return members
+        return members | {name: x for name, x in vars(module).items() if name not in _MACHINERY}
 
     def after_steps(self) -> None:
         """Describe it again. What has changed is the doing of the steps that have just run."""

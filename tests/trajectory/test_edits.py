@@ -140,7 +140,7 @@ READERS = {
     "a method": "T = {0}\nclass C:\n    def over(self, x): return x >= T\nf = C().over",
     "a base class": "class B:\n def __call__(self, x): return x >= {0}\nclass C(B): pass\nf = C()",
     "a partial": "import functools, operator\nf = functools.partial(operator.le, {0})",
-    "a cached helper": "import functools as t\n@t.cache\ndef T(): return {0}\nf = lambda x: x >= T()",
+    "a cached helper": "import functools\nT = functools.cache(lambda: {0})\nf = lambda x: x >= T()",
     "a library's wrapper": "T = {0}\nf = np.vectorize(lambda x: x >= T)",
     "a table of functions": "rules = [lambda x: x >= {0}]\nf = lambda x: rules[0](x)",
     "an enum": "import enum\nclass L(enum.Enum): T = {0}\nf = lambda x: x >= L.T.value",
