@@ -87,7 +87,7 @@ def dump(value: Any) -> list[memoryview]:
     """Return a pickle of a value, and then the memory of its arrays."""
     buffers: list[pickle.PickleBuffer] = []
     _Pickler(file := io.BytesIO(), 5, buffer_callback=buffers.append).dump(value)
-    return [file.getbuffer(), *(buffer.raw() for buffer in buffers)]
+    return [memoryview(file.getvalue()), *(buffer.raw() for buffer in buffers)]
 
 
 def load(chunks: Sequence[Any]) -> Any:
