@@ -176,25 +176,18 @@ class Checker:
                 self._recompute(ahead, n)
             if ahead.verified < n:
                 new_marks[n] = self._states.short_fingerprint(ahead.state)
-        if (
-            ahead.verified < far
-        ):  # as when `far` is the cursor's own state, and has just been marked
-            self._compare_with_mark(ahead)
         if ahead.verified >= far and not self.allows_rounding:
             cursor.verified = cursor.n
             for n, fingerprint in new_marks.items():
                 self.marks.set(n, fingerprint)
 
-    def _compare_with_mark(self, cursor: Cursor) -> None:
+    def confirm_result(self, cursor: Cursor) -> None:
+        """Make sure of a state that a stretch has given, from the state `cursor.verified`."""
         if mark := self.marks.get(cursor.n):
             if self._states.short_fingerprint(cursor.state) == mark:
                 cursor.verified = cursor.n
             elif not self.allows_rounding:
                 self._look_into_mismatch(cursor)
-
-    def confirm_result(self, cursor: Cursor) -> None:
-        """Make sure of a state that a stretch has given, from the state `cursor.verified`."""
-        self._compare_with_mark(cursor)
         self.confirm(cursor)
 
     def next_mark(self, n: int, anchor: tuple[int, Any] | None = None) -> int:

@@ -1,11 +1,12 @@
 """Rare turns of a replay: what it keeps after an error, and what odd orders of use cost."""
 
 import contextlib
+import os
 import warnings
 
 import numpy as np
 import pytest
-from runs import Counted, ring, trade, wealth
+from runs import Box, Counted, interrupt_at, interrupted_at, ring, saved_states, trade, wealth
 
 from rund_bitgen import ReversalError, Trajectory, default_rng
 
@@ -126,3 +127,177 @@ def test_the_end_of_a_block_is_compared_after_rounding():
         slips.append(39)
         with pytest.raises(ReversalError):
             end.backward()
+
+
+@pytest.mark.parametrize("slip_at", range(24))
+def test_a_way_back_compares_every_step_after_rounding(slip_at):
+    slips = []
+    run, _ = rounding(24, 5, lambda n: n in slips)
+    slips.append(slip_at)
+    with pytest.raises(ReversalError):
+        [*run.backwards()]
+
+
+def test_a_run_of_no_steps_is_observed():
+    assert counting(0, 2, observe=lambda x: x + 7)[0].observed.tolist() == [7]
+
+
+def test_a_slice_ends_where_until_does():
+    run, _ = counting(1000, 9, until=lambda x: x == 100)
+    assert len(run[:500]) == 101
+
+
+def test_an_until_that_fills_a_cache_runs_again_with_the_steps():
+    def until(state):
+        state[1] = 2 * state[0]
+        return state[0] == 60
+
+    run = Trajectory(lambda s, noise, n: [s[0] + 1, s[1]], [0, 0], 1, until=until, checkpoints=4)
+    assert run.end[0] == 60
+    assert [state[0] for _, state, _ in run.backwards()] == [*range(59, -1, -1)]
+
+
+def test_nothing_is_computed_after_a_copy_has_lost_something():
+    class Env:
+        def __init__(self):
+            self.x = 0
+
+        def __reduce__(self):
+            return Env, ()
+
+    def step(env, noise, n):
+        env.x += 1
+        return env
+
+    run = Trajectory(step, Env(), 1, 100, checkpoints=2)
+    for n in (50, 3, 1):
+        with pytest.raises((TypeError, ValueError), match="copy"):
+            run[n]
+
+
+@pytest.mark.parametrize("room", [40, 700, 1500])
+def test_states_that_are_kept_together_stay_within_the_room(room):
+    run, _ = counting(3000, room)
+    run.end
+    assert run.stats.checkpoints <= room
+    assert max(run.stats.checkpoints for _ in run.backwards()) <= room
+
+
+def test_states_that_swell_stay_within_the_memory():
+    step = lambda x, noise, n: np.zeros(5000 if 210 < n < 230 else 1)  # noqa: E731
+    run = Trajectory(step, np.zeros(1), 1, 300, checkpoints=10**3, memory=200_000)
+    run.end
+    assert run.stats.bytes <= 200_000
+
+
+# ---- Where few states are marks ----
+
+
+def slipping(box, noise, n):
+    """What goes wrong is in the environment, so that it is no part of the program."""
+    interrupt_at(n)
+    box.x += 1 + float(os.environ.get(f"SLIP_AT_{n}", "0"))
+    return box
+
+
+def boxed(steps, directory=None, **options):
+    return Trajectory(slipping, Box(x=0.0), 1, steps, directory=directory, **options)
+
+
+def x_of(box):
+    return box.x
+
+
+@pytest.fixture
+def few_marks(monkeypatch):
+    monkeypatch.setattr("rund_bitgen._trajectory.checker.SLOW_SECONDS", 0)
+    monkeypatch.setattr("rund_bitgen._trajectory.checker.STEPS_PER_MARK", 1e9)
+
+
+def test_a_state_between_marks_is_held_to_the_next(few_marks, monkeypatch):
+    (run := boxed(100, checkpoints=2)).end
+    monkeypatch.setenv("SLIP_AT_40", "1")
+    with pytest.raises(ReversalError):
+        run[50]
+    monkeypatch.setenv("SLIP_AT_40", "1e-9")
+    with pytest.warns(RuntimeWarning, match="may be rounding"):
+        run[50]
+
+
+def test_rows_are_saved_only_once_they_are_confirmed(few_marks, monkeypatch, tmp_path):
+    boxed(100, tmp_path, checkpoints=2).end
+    with monkeypatch.context() as patch:
+        patch.setattr("rund_bitgen._trajectory.replay.SECONDS_IN_A_CALL", 1e-9)
+        patch.setattr("rund_bitgen._trajectory.disk.recording.DirectoryRecorder.is_due", bool)
+        patch.setenv("SLIP_AT_40", "1")
+        with pytest.raises(ReversalError):
+            boxed(100, tmp_path, observe=x_of).observed
+    assert boxed(100, tmp_path, observe=x_of).observed.tolist() == [*range(101)]
+
+
+# ---- What a directory keeps ----
+
+
+def test_new_states_follow_only_from_a_confirmed_one(monkeypatch, tmp_path):
+    boxed(50, tmp_path, checkpoints=2).end
+    run = boxed(60, tmp_path, observe=x_of)
+    monkeypatch.setenv("SLIP_AT_5", "1e-9")
+    with pytest.warns(RuntimeWarning, match="may be rounding"):
+        run[10]
+    monkeypatch.setenv("SLIP_AT_45", "1")
+    with pytest.raises(ReversalError):
+        run.observed
+
+
+def steps_to_observe(directory, steps):
+    run = boxed(steps, directory, observe=x_of)
+    assert run.observed.tolist() == [*range(steps + 1)]
+    return run.stats.steps_run
+
+
+def test_rows_are_saved_at_the_end(tmp_path):
+    boxed(100, tmp_path, checkpoints=2, observe=x_of).end
+    assert steps_to_observe(tmp_path, 100) == 1
+
+
+def test_rows_are_saved_with_a_checkpoint(tmp_path):
+    with interrupted_at(90):
+        boxed(100, tmp_path, checkpoints=20, observe=x_of).end
+    kept = saved_states(tmp_path)[-1]
+    assert steps_to_observe(tmp_path, 100) <= 50 < kept
+
+
+def test_rows_are_saved_with_the_furthest_state(tmp_path):
+    run = boxed(100, tmp_path, checkpoints=2, observe=x_of)
+    assert (run[90].x, run[5].x) == (90, 5)
+    del run
+    assert steps_to_observe(tmp_path, 100) <= 12
+
+
+def test_the_rows_of_a_later_pass_are_saved(tmp_path):
+    boxed(100, tmp_path).end
+    run = boxed(100, tmp_path, observe=x_of)
+    assert [box.x for box in run[98:]] == run.observed[98:].tolist()
+    del run
+    assert steps_to_observe(tmp_path, 100) == 1
+
+
+def test_states_beyond_an_earlier_end_are_not_the_runs(tmp_path):
+    boxed(100, tmp_path, checkpoints=20).end
+    run = boxed(100, tmp_path, until=lambda box: box.x == 33)
+    assert run.end.x == 33
+    assert run.stats.checkpoints <= 1 + sum(n <= 33 for n in saved_states(tmp_path))
+    assert saved_states(tmp_path)[-1] == 100
+
+
+def test_a_value_that_changes_before_the_first_step_is_recorded(tmp_path):
+    def opened():
+        return Trajectory(lambda x, noise, n: x + dose * (n == 5), 0, 1, 50, directory=tmp_path)
+
+    dose, run = 1, None
+    run = opened()
+    dose = 2
+    assert run.end == 2
+    dose, run = 1, None
+    with pytest.raises(ValueError, match="dose"):
+        opened()
