@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import tracemalloc
 import warnings
 
 import numpy as np
@@ -25,7 +26,7 @@ def rounding(steps, room, slip=lambda n: 0):
     run = Trajectory(step, 1.0, 1, steps, checkpoints=room)
     run.end
     with pytest.warns(RuntimeWarning, match="may be rounding"):
-        run[1]
+        [run[n] for n in range(1, 25)]
     return run, step
 
 
@@ -130,9 +131,10 @@ def test_the_end_of_a_block_is_compared_after_rounding():
 
 
 @pytest.mark.parametrize("slip_at", range(24))
-def test_a_way_back_compares_every_step_after_rounding(slip_at):
+@pytest.mark.parametrize("room", [5, 20])
+def test_a_way_back_compares_every_step_after_rounding(slip_at, room):
     slips = []
-    run, _ = rounding(24, 5, lambda n: n in slips)
+    run, _ = rounding(24, room, lambda n: n in slips)
     slips.append(slip_at)
     with pytest.raises(ReversalError):
         [*run.backwards()]
@@ -179,15 +181,19 @@ def test_nothing_is_computed_after_a_copy_has_lost_something():
 def test_states_that_are_kept_together_stay_within_the_room(room):
     run, _ = counting(3000, room)
     run.end
-    assert run.stats.checkpoints <= room
+    assert room / 3 <= run.stats.checkpoints <= room
     assert max(run.stats.checkpoints for _ in run.backwards()) <= room
 
 
 def test_states_that_swell_stay_within_the_memory():
-    step = lambda x, noise, n: np.zeros(5000 if 210 < n < 230 else 1)  # noqa: E731
-    run = Trajectory(step, np.zeros(1), 1, 300, checkpoints=10**3, memory=200_000)
-    run.end
-    assert run.stats.bytes <= 200_000
+    step = lambda x, noise, n: np.zeros(50_000 if 200 < n < 290 else 1)  # noqa: E731
+    run = Trajectory(step, np.zeros(1), 1, 300, checkpoints=10**3, memory="1MB")
+    tracemalloc.start()
+    try:
+        run.end
+        assert tracemalloc.get_traced_memory()[1] < 10**6 + 6 * 400_000
+    finally:
+        tracemalloc.stop()
 
 
 # ---- Where few states are marks ----
@@ -228,7 +234,9 @@ def test_rows_are_saved_only_once_they_are_confirmed(few_marks, monkeypatch, tmp
     boxed(100, tmp_path, checkpoints=2).end
     with monkeypatch.context() as patch:
         patch.setattr("rund_bitgen._trajectory.replay.SECONDS_IN_A_CALL", 1e-9)
-        patch.setattr("rund_bitgen._trajectory.disk.recording.DirectoryRecorder.is_due", bool)
+        patch.setattr(
+            "rund_bitgen._trajectory.disk.recording.DirectoryRecorder.is_due", lambda _: True
+        )
         patch.setenv("SLIP_AT_40", "1")
         with pytest.raises(ReversalError):
             boxed(100, tmp_path, observe=x_of).observed
