@@ -26,7 +26,8 @@ typedef struct {
     pair *pairs;
     span *spans; /* of the arrays' memory */
     size_t pair_count, pair_room, span_count, span_room;
-    map by_address; /* one more than the place of each original's pair */
+    map by_address;      /* one more than the place of each original's pair */
+    PyObject *dict_name; /* "__dict__", once an instance has needed it */
     size_t bytes;
     bool may_have_cycles, has_views;
     int was_collecting; /* 1 if we have paused the garbage collector */
@@ -112,13 +113,16 @@ static PyObject *copy_tuple(walk *self, PyObject *tuple, int depth) {
 }
 
 static PyObject *copy_instance(walk *self, PyObject *instance) {
+    if (!self->dict_name && !(self->dict_name = PyUnicode_InternFromString("__dict__")))
+        return NULL;
     PyObject *attributes = PyObject_GenericGetDict(instance, NULL);
     /* If more than the instance holds its __dict__, that may be another part of the state. */
     bool is_own = attributes && PyDict_CheckExact(attributes) && Py_REFCNT(attributes) == 2;
     PyObject *items = is_own ? PyDict_Copy(attributes) : NULL;
     Py_XDECREF(attributes);
     PyObject *copy = items ? PyType_GenericAlloc(Py_TYPE(instance), 0) : NULL;
-    if (copy && PyObject_GenericSetDict(copy, items, NULL) < 0)
+    /* On Python 3.13.0, attributes are not found in a dict that PyObject_GenericSetDict has set. */
+    if (copy && PyObject_GenericSetAttr(copy, self->dict_name, items) < 0)
         Py_CLEAR(copy);
     return add_pair(self, instance, copy, items);
 }
@@ -236,6 +240,7 @@ PyObject *rund_copy_if_plain(PyObject *unused, PyObject *const *arguments, Py_ss
         Py_DECREF(self.pairs[i].copy);
         Py_XDECREF(self.pairs[i].items);
     }
+    Py_XDECREF(self.dict_name);
     if (self.pairs || self.spans)
         PyMem_Free(self.pairs), PyMem_Free(self.spans), PyMem_Free(self.by_address.entries);
     PyObject *bytes = copy ? PyLong_FromSize_t(self.bytes) : NULL;

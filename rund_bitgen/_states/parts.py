@@ -99,6 +99,7 @@ def _is_plain(cls: type) -> bool:
         all(getattr(cls, name) is getattr(object, name) for name in _PLAIN_METHODS)
         and not any(hasattr(cls, name) for name in _HOOKS)
         and cls not in copyreg.dispatch_table
+        and not any(isinstance(vars(base).get("__dict__"), property) for base in cls.__mro__)
         and not _has_memory_of_its_own(cls)
         and all("__slots__" in vars(base) or base.__dictoffset__ for base in cls.__mro__[:-1])
     )
@@ -153,7 +154,9 @@ def _generator(generator: Any) -> Part:
 
 def is_global_function(function: types.FunctionType) -> bool:
     """Say whether a function is the one that its name gives in its module."""
-    found: Any = sys.modules.get(function.__module__)
+    # `__module__` may name an alias that nothing has imported yet, and that `pickle` will import.
+    home = function.__globals__.get("__name__", "")
+    found: Any = sys.modules.get(function.__module__) or sys.modules.get(home)
     for name in function.__qualname__.split("."):
         found = getattr(found, name, None)
     return getattr(found, "__func__", found) is function

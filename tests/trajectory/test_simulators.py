@@ -429,3 +429,19 @@ def test_the_draws_of_another_thread_never_come_twice():
     finally:
         waiting.cancel()
     assert len({*drawn}) == len(drawn) > 20
+
+
+class Summarised:
+    x = 0
+
+    def __init__(self):
+        self.x = 5
+
+    @property
+    def __dict__(self):
+        return {"x": self.x}
+
+
+def test_an_object_that_hides_its_attributes_is_reported():
+    with pytest.warns(RuntimeWarning, match=r"another value for state\.x"):
+        Trajectory(lambda state, noise, n: state, Summarised(), 1, 3)

@@ -17,7 +17,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from runs import Agent, Box, Counted, Named, plain_loop, ring, trade, wealth
+from runs import Agent, Box, Counted, Named, plain_loop, python, ring, trade, wealth
 
 from rund_bitgen import Trajectory, default_rng
 from rund_bitgen._states import States
@@ -269,6 +269,15 @@ def test_a_part_on_disk_and_in_a_pickle(name, tmp_path):
     assert plain_loop(stepper(change), start, 1, 3, look) == plain_loop(
         stepper(change), make(), 1, 3, look
     )
+
+
+def test_a_generator_is_saved_by_name_in_a_fresh_process(tmp_path):
+    code = f"""sys.modules["cloudpickle"] = None
+from rund_bitgen import Trajectory, default_rng
+run = Trajectory(lambda x, noise, n: x, default_rng(4), 1, 3, directory={str(tmp_path)!r})
+print(run.end.random())"""
+    for _ in range(2):
+        assert float(subprocess.check_output(python(code))) == default_rng(4).random()
 
 
 HOLDERS = {
