@@ -1,6 +1,6 @@
 # The C library, without Python. See docs/compiled.md.
 cmake_minimum_required(VERSION 3.16)
-project(rund_bitgen VERSION 0.5.0 LANGUAGES C)
+project(rund_bitgen VERSION 0.6.0 LANGUAGES C)
 
 # setup.py reads the same list.
 file(STRINGS library/sources.txt sources)
