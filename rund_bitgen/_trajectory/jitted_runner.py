@@ -73,7 +73,7 @@ class JittedRunner(Runner):
     def wants_a_sample(self, steps_ahead: int, spacing: int) -> bool:
         """Let a stretch be as long as the way between two checkpoints, if that is longer."""
         if self._loops:
-            self._lengthen(spacing)
+            self._lengthen(2 * spacing - 1)  # which rounds it up, so that each has a checkpoint
         if self._is_decided or self._tally.steps + steps_ahead < WORTH_COMPILING:
             return False
         self._tally.steps = max(self._tally.steps, WORTH_COMPILING)
