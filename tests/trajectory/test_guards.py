@@ -10,6 +10,7 @@ import pytest
 from runs import Box, Counted, interrupt_at, interrupted_at, ring, saved_states, trade, wealth
 
 from rund_bitgen import ReversalError, Trajectory, default_rng
+from rund_bitgen._trajectory import checker, plans
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -34,6 +35,31 @@ def test_a_look_back_does_not_lose_the_furthest_state():
     run, step = counting(1000, 2)
     assert (run[900], run[5], run[901]) == (900, 5, 901)
     assert step.calls == 906
+
+
+def test_a_look_at_a_checkpoint_does_not_lose_the_place_of_a_walk():
+    run, step = counting(1000, 2)
+    assert (run.end, run[500]) == (1000, 500)
+    step.calls = 0
+    assert (run[0], run[1000], run[501], step.calls) == (0, 1000, 501, 1)
+
+
+def test_an_iterator_plans_only_at_checkpoints(monkeypatch):
+    towards = Counted(plans.Planner.towards)
+    monkeypatch.setattr(plans.Planner, "towards", lambda *given: towards(*given))
+    assert [*counting(1000, 8)[0]] == [*range(1001)]
+    assert towards.calls < 50
+
+
+def test_quick_steps_seldom_read_the_clock(monkeypatch):
+    monkeypatch.setattr(checker, "perf_counter", clock := Counted(lambda: 1.0))
+    assert counting(1000, 2)[0].end == 1000
+    assert clock.calls < 100
+
+
+def test_nothing_is_printed_unless_progress_is_asked_for(capsys):
+    assert counting(1000, 8)[0].end == 1000
+    assert capsys.readouterr() == ("", "")
 
 
 @pytest.mark.parametrize("way", [lambda run: run[77], lambda run: [*run.backwards()]])
@@ -228,6 +254,14 @@ def test_a_state_between_marks_is_held_to_the_next(few_marks, monkeypatch):
     monkeypatch.setenv("SLIP_AT_40", "1e-9")
     with pytest.warns(RuntimeWarning, match="may be rounding"):
         run[50]
+
+
+def test_a_walk_runs_on_to_each_mark_only_once(few_marks):
+    (run := boxed(100, checkpoints=2)).end
+    assert (run[19].x, run[20].x) == (19, 20)  # which shows that it is a walk
+    before = run.stats.steps_run
+    assert [run[n].x for n in range(21, 101)] == [*range(21, 101)]
+    assert run.stats.steps_run - before <= 2 * 80
 
 
 def test_rows_are_saved_only_once_they_are_confirmed(few_marks, monkeypatch, tmp_path):
