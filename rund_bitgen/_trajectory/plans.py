@@ -1,8 +1,8 @@
 """Applies the schedule to one run. Integers go in, and actions come out as plain data.
 
 The *room* is the number of states that may be kept. A plan never looks far ahead: it gives one
-action, and is then asked again. So it follows states that grow,
-files that are lost, and a length that is not yet known.
+action, and is then asked again. So it follows states that grow, files that are lost, and a length
+that is not yet known.
 """
 
 from collections.abc import Sequence
@@ -193,8 +193,12 @@ class Planner:
         if since > top:
             return Keep(range(ENDLESS, ENDLESS), 2, is_lasting=False)
         base, free = self._kept.checkpoint_before(since)[0], self.free_after(since)
+        # The base is not itself wanted if the runner's stride has grown since it was kept.
+        lowest = base + (top - base) % stride
         if base < bottom and since <= bottom and free > 0:
             n = bottom
+        elif max(base + 1, since) <= lowest and (top - lowest) // stride < free:
+            n = lowest
         elif (n := schedule.stop_for_way_back(base, top, free, stride)) < since:
             n = max(schedule.stop_for_way_back(since, top, free, stride), since)
         all_fit = stride == 1 and top - n <= free

@@ -331,8 +331,6 @@ class Replay:
         is_whole = numbers.step == 1 and numbers.stop > self.runner.model.limit
         goal, parked = WholePass() if is_whole else FOR_LOOK_UPS, None
         for n in numbers:
-            if self.findings.last is not None and n > self.findings.last:
-                return
             cursor, parked = self._unpark(parked), None
             cursor = self.move(cursor, n, goal, wanted=range(n, numbers.stop, numbers.step))
             if cursor.n < n:

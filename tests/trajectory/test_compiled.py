@@ -259,7 +259,7 @@ def test_a_shared_array_in_the_state(eager):
     assert run.stats.steps_run < 2.1 * 3000
 
 
-@pytest.mark.parametrize("steps", [50_000, 250_000, 10**6])
+@pytest.mark.parametrize("steps", [10**5, 250_000, 10**6])
 def test_in_the_default_room_each_step_runs_twice(steps):
     run = Trajectory(well, 0.5, 1, steps)
     run.sweep(well_back, (1.0, 0.0, False))

@@ -44,6 +44,18 @@ def test_a_look_at_a_checkpoint_does_not_lose_the_place_of_a_walk():
     assert (run[0], run[1000], run[501], step.calls) == (0, 1000, 501, 1)
 
 
+def test_with_room_for_all_every_state_is_kept():
+    run, _ = counting(1000, 1001)
+    assert (run[5], run[700], run.end, run.stats.checkpoints) == (5, 700, 1000, 1000)
+
+
+def test_a_way_back_does_not_follow_the_plan_of_an_earlier_look_up():
+    (fresh, first), (run, second) = counting(1000, 8), counting(1000, 8)
+    assert run[5] == 5
+    assert len([*fresh.backwards(0, 200)]) == len([*run.backwards(0, 200)]) == 200
+    assert second.calls == first.calls
+
+
 def test_an_iterator_plans_only_at_checkpoints(monkeypatch):
     towards = Counted(plans.Planner.towards)
     monkeypatch.setattr(plans.Planner, "towards", lambda *given: towards(*given))
