@@ -81,20 +81,9 @@ class Loops:
             return f"step takes {kind}, but returns {result or 'nothing that Numba can compile'}"
         if searches and _result(self._model.until, kind) not in NUMBERS:
             return "until is not jitted"
-        if form and self._column_types(kind, form) is None:
+        if form and _column_types(self._model.observe, kind, form.shapes) is None:
             return "observe is not jitted, may write to the state, or gives no numbers or arrays"
         return ""
-
-    def _column_types(self, state: Any, form: Form) -> list[np.dtype[Any]] | None:
-        """Return the dtypes that Python would make of what `observe` gives."""
-        if _result(self._model.observe, _read_only(state)) is None:
-            return None
-        result = _result(self._model.observe, state)
-        kinds = [*result] if isinstance(result, types.BaseTuple) else [result]
-        if [getattr(kind, "ndim", 0) for kind in kinds] != [*map(len, form.shapes)]:
-            return None
-        dtypes = [*map(_dtype_in_python, kinds)]
-        return None if any(dtype is None for dtype in dtypes) else dtypes  # type: ignore[return-value]
 
     def takes_back(self, back: Any, carry: Any, state: Any) -> bool:
         """Say whether `back` can be compiled in too, from this carry."""
@@ -114,7 +103,7 @@ class Loops:
         """Run to state `stop`, unless `until` is true before, or a row has another shape."""
         model, columns = self._model, []
         if form:
-            dtypes = self._column_types(_plain_type(state), form) or []
+            dtypes = _column_types(model.observe, _plain_type(state), form.shapes) or []
             pairs = zip(form.shapes, dtypes, strict=True)
             columns = [np.empty((stop - n, *shape), dtype) for shape, dtype in pairs]
         loop = _advancing(
@@ -192,6 +181,20 @@ def _find_plain_type(value: Any) -> Any:
         return typeof(value)
     except (ValueError, NumbaError):
         return None
+
+
+@lru_cache(32)
+def _column_types(
+    observe: Any, state: Any, shapes: tuple[tuple[int, ...], ...]
+) -> list[np.dtype[Any]] | None:
+    """Return the dtypes that Python would make of what `observe` gives."""
+    if _result(observe, _read_only(state)) is None:
+        return None
+    result = _result(observe, state)
+    kinds = [*result] if isinstance(result, types.BaseTuple) else [result]
+    dtypes = [dtype for kind in kinds if (dtype := _dtype_in_python(kind)) is not None]
+    has_the_shapes = [getattr(kind, "ndim", 0) for kind in kinds] == [*map(len, shapes)]
+    return dtypes if has_the_shapes and len(dtypes) == len(kinds) else None
 
 
 def _read_only(kind: Any) -> Any:
