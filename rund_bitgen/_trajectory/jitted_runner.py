@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 WORTH_COMPILING = 20_000  # steps, which take Python about as long as a compilation takes
 STRETCH_BYTES, LONGEST_STRETCH = 2**20, 2**15
 # A stretch is long enough to repay Python's work round it, and a call short enough for the clock.
-LEAST_SECONDS, MOST_SECONDS, FIRST_CALL = 300e-6, 0.1, 16
+LEAST_SECONDS, MOST_SECONDS, FIRST_CALL = 1e-3, 0.1, 16
 
 
 class _Tally:
